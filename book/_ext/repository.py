@@ -1,0 +1,37 @@
+"""The book's public address, from _config.yml or the git remote."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import yaml
+
+# https://, ssh:// or user@host: forms. Any user name, token or port is dropped.
+_REMOTE = re.compile(
+    r"(?:(?:https?|ssh|git)://)?(?:[^@/]+@)?(?P<host>github\.com|gitlab\.com)(?::\d+(?=/))?[:/]"
+    r"(?P<path>[\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
+
+
+def public_address(remote: str) -> str:
+    """The web address of a GitHub or GitLab remote; empty for any other."""
+    found = _REMOTE.fullmatch(remote.strip())
+    return f"https://{found['host']}/{found['path']}" if found else ""
+
+
+def repository_address(root: Path) -> str:
+    """`repository.url` if it is set, else the remote `origin`; empty if neither is known."""
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    if setting := config["repository"]["url"]:
+        if not public_address(setting):
+            raise ValueError(
+                "repository.url in _config.yml must look like https://github.com/OWNER/NAME "
+                f"or https://gitlab.com/OWNER/NAME, not {setting!r}"
+            )
+        return public_address(setting)
+    try:
+        command = ["git", "config", "--file", ".git/config", "remote.origin.url"]
+        remote = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
+    except FileNotFoundError:  # git is not installed
+        return ""
+    return public_address(remote.stdout)

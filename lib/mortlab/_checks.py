@@ -1,0 +1,95 @@
+"""Checks on input, so that every module refuses bad values in the same words."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def as_vector(values: ArrayLike, name: str) -> Floats:
+    """Copy `values` into a one-dimensional array of floats, masked entries becoming NaN."""
+    try:
+        vector: Floats = np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers only: {error}") from None
+    if vector.ndim != 1 or vector.size == 0:
+        raise ValueError(f"{name} must be a non-empty list of numbers, not of shape {vector.shape}")
+    return vector
+
+
+def as_ages(age: ArrayLike) -> Floats:
+    """Return the starts of age intervals, which must rise strictly from zero or later."""
+    ages = as_vector(age, "age")
+    bad = np.flatnonzero(~np.isfinite(ages) | (ages < 0))
+    if bad.size:
+        raise ValueError(f"age is {ages[bad[0]]:g} at position {bad[0]}; ages must be 0 or more")
+    back = np.flatnonzero(np.diff(ages) <= 0)
+    if back.size:
+        raise ValueError(
+            f"age must increase, but {ages[back[0] + 1]:g} follows {ages[back[0]]:g}; "
+            "select one population, sex and year, and sort by age"
+        )
+    return ages
+
+
+def by_age(values: ArrayLike, name: str, ages: Floats) -> Floats:
+    """Return one finite, non-negative value for each age."""
+    vector = as_vector(values, name)
+    if vector.size != ages.size:
+        raise ValueError(f"{name} has {vector.size} values for {ages.size} ages")
+    refuse(np.isnan(vector), ages, f"{name} is missing", "supply it, or end the table earlier")
+    refuse(np.isinf(vector), ages, f"{name} is infinite", "check for a division by zero")
+    refuse(vector < 0, ages, f"{name} is negative", "it must be zero or more")
+    return vector
+
+
+def refuse(bad: NDArray[np.bool_], ages: Floats, problem: str, remedy: str) -> None:
+    """Raise a ValueError that names the ages at which `bad` holds, if there are any."""
+    if bad.any():
+        where = [f"{age:g}" for age in ages[bad]]
+        more = f" and {len(where) - 8} more" if len(where) > 8 else ""
+        label = "age" if len(where) == 1 else "ages"
+        raise ValueError(f"{problem} at {label} {', '.join(where[:8])}{more}; {remedy}")
+
+
+def number(
+    value: Any,
+    name: str,
+    *,
+    above: float = -math.inf,
+    at_least: float = -math.inf,
+    at_most: float = math.inf,
+) -> float:
+    """Return `value` as a finite float within the stated bounds."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    x = float(value)
+    if x <= above:
+        raise ValueError(f"{name} must be above {above:g}, not {x:g}")
+    if x < at_least:
+        raise ValueError(f"{name} must be at least {at_least:g}, not {x:g}")
+    if x > at_most:
+        raise ValueError(f"{name} must be at most {at_most:g}, not {x:g}")
+    return x
+
+
+def whole(value: Any, name: str, *, at_least: float = 0, at_most: float = math.inf) -> int:
+    """Return `value` as an int within the stated bounds."""
+    x = number(value, name, at_least=at_least, at_most=at_most)
+    if not x.is_integer():
+        raise ValueError(f"{name} must be a whole number, not {x:g}")
+    return int(x)
+
+
+def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    """Return `value` if it is among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value

@@ -1,0 +1,1 @@
+"""Bundled data sets, the source cache, and readers of users' files."""

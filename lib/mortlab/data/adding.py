@@ -1,0 +1,140 @@
+"""Filing a user's own downloads in the source cache."""
+
+import gzip
+import io
+import re
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, NamedTuple
+
+from mortlab.data import sources
+from mortlab.data.hmd import parse_hmd, parse_title, read_text
+
+_GRID = r"_\d+x\d+"
+_HMD_TABLE = re.compile(
+    rf"(?<![A-Za-z])(c?Mx{_GRID}|c?Exposures{_GRID}|Deaths{_GRID}|[fmb]lt(?:per|coh){_GRID}"
+    rf"|Population5?|Births|E0(?:per|coh)(?:{_GRID})?)(?: ?\(\d+\))?\.txt"
+)
+_HMD_CODE = re.compile(r"[A-Z]{3}(?:_[A-Z]{2,3}|[TC](?:NP|ENW)|T[EW])?")
+_USMDB_TABLE = re.compile(rf"\w+_[fmb]ltper{_GRID}\.(?:csv|txt)")
+_UN_TABLE = re.compile(r"WPP2024_[\w-]+\.csv")
+# A file saved from a browser has no code in its name, only a title. These are the book's.
+_CODES = {
+    "Belgium": "BEL",
+    "Denmark": "DNK",
+    "England and Wales": "GBRTENW",
+    "Finland": "FIN",
+    "France": "FRATNP",
+    "France, Civilian Population": "FRACNP",
+    "Iceland": "ISL",
+    "Italy": "ITA",
+    "Netherlands": "NLD",
+    "Norway": "NOR",
+    "Scotland": "GBR_SCO",
+    "Sweden": "SWE",
+    "Switzerland": "CHE",
+    "The United States of America": "USA",
+}
+_UNREADABLE = (ValueError, EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile)
+
+
+class Outcome(NamedTuple):
+    """What became of one file: "added", "present", "skipped" or "refused"."""
+
+    file: str
+    action: str
+    detail: str
+
+
+def add(path: Path, *, population: str | None = None, replace: bool = False) -> Iterator[Outcome]:
+    """Copy the source files in a zip, a folder or one file into the cache, reporting on each.
+
+    Where a file goes follows from what it is, never from a path stored in an archive.
+    """
+    if not path.exists():
+        raise FileNotFoundError(f"there is no file or folder at {path}")
+    if population is not None and not re.fullmatch(r"[A-Z_]{3,9}", population):
+        raise ValueError(f"--population takes an HMD code such as SWE, not {population!r}")
+    file_one = partial(_file_one, population=population, replace=replace)
+    for file in sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]:
+        if file.suffix.lower() != ".zip":
+            yield file_one(PurePosixPath(file.absolute().as_posix()), partial(io.FileIO, file))
+        elif not zipfile.is_zipfile(file):
+            yield Outcome(file.name, "refused", "not a whole zip archive; download it again")
+        else:
+            with zipfile.ZipFile(file) as archive:
+                for entry in archive.infolist():
+                    if not entry.is_dir():
+                        place = PurePosixPath(f"{file.stem}/{entry.filename}")
+                        yield file_one(place, partial(archive.open, entry))
+
+
+def _file_one(
+    place: PurePosixPath, open_: Callable[[], IO[bytes]], population: str | None, replace: bool
+) -> Outcome:
+    label, suffix = place.name, ".gz" if place.suffix == ".gz" else ""
+    if label.startswith("."):
+        return Outcome(label, "skipped", "a hidden file")
+    with sources.staging() as folder:
+        staged = folder / f"file{suffix}"
+        try:
+            with open_() as stream, staged.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+            content = sources.checksum(staged, unzip=True)
+            if not content:
+                raise ValueError("the file is cut off or damaged; download it again")
+            name = _destination(staged, content, place, population)
+        except _UNREADABLE as error:
+            return Outcome(label, "refused", str(error))
+        if name is None:
+            return Outcome(label, "skipped", "not a table that mortlab knows")
+        old = sources.find(name)
+        if old and sources.checksum(old, unzip=True) == content:
+            return Outcome(label, "present", name)
+        if old and not replace:
+            return Outcome(label, "refused", f"another {name} is cached; --replace overwrites it")
+        sources.store(staged, name + suffix)
+    return Outcome(label, "added", name)
+
+
+def _destination(
+    file: Path, content: str, place: PurePosixPath, population: str | None
+) -> str | None:
+    """The name a file takes in the cache; None if it is not a source file."""
+    checksums = (content, sources.checksum(file, unzip=False))
+    for known in sources.catalogue():
+        if known.sha256 in checksums:
+            return known.name.removesuffix(".gz")
+    name = place.name.removesuffix(".gz")
+    if _UN_TABLE.fullmatch(name):
+        _expect_header(file, name, b"LocID")
+        return f"wpp2024/native/{name}"
+    if _USMDB_TABLE.fullmatch(name) and not parse_title(read_text(file).partition("\n")[0]):
+        _expect_header(file, name, b"mx")
+        return f"usmdb/{name}"
+    if table := _HMD_TABLE.search(name):
+        who = parse_hmd(read_text(file), name)["population"].iloc[0]
+        return f"hmd/{_hmd_code(who, place, population)}/{table[1]}.txt"
+    return None
+
+
+def _expect_header(file: Path, name: str, column: bytes) -> None:
+    with gzip.open(file) if file.suffix == ".gz" else file.open("rb") as stream:
+        if not re.search(rb"\b%b\b" % column, stream.read(600)):
+            raise ValueError(f"{name} has no {column.decode()} column; download it again")
+
+
+def _hmd_code(who: str, place: PurePosixPath, given: str | None) -> str:
+    """HMD names its files SWE.Mx_1x1.txt or SWE/STATS/Mx_1x1.txt."""
+    if who in _CODES:
+        return _CODES[who]
+    folder = place.parent.parent if place.parent.name == "STATS" else place.parent
+    named = (word for word in (place.name.split(".")[0], folder.name) if _HMD_CODE.fullmatch(word))
+    code = given or next(named, None)
+    if code is None or code in _CODES.values():
+        raise ValueError(f"the HMD code of {who} is not known here; give it with --population")
+    return code

@@ -1,0 +1,177 @@
+"""Text files of the Human Mortality Database (HMD)."""
+
+import gzip
+import re
+import zlib
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+# The kind of table a title announces, and what its Female, Male and Total columns hold.
+_MEASURES = {
+    "Death rates": "mx",
+    "Deaths": "deaths",
+    "Exposure to risk": "exposure",
+    "Population size": "population_size",
+    "Births": "births",
+    "Life expectancy at birth": "ex",
+    "Life tables": "",
+}
+_TITLE = re.compile(rf"(?P<who>.+?)\s*,\s*(?P<kind>{'|'.join(_MEASURES)})\s*\((?P<rest>.*)")
+_SEXES = {"Female": "female", "Male": "male", "Total": "total"}
+_LIFE_TABLE = ["mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"]
+
+
+class Title(NamedTuple):
+    """What the first line of an HMD file says."""
+
+    population: str
+    kind: str
+    cohort: bool
+    sex: str | None
+
+
+def parse_title(line: str) -> Title | None:
+    """Read an HMD title line; None if it is not one."""
+    found = _TITLE.match(line.strip())
+    if not found:
+        return None
+    sex = re.search(r"\),\s*(Female|Male|Total)", found["rest"])
+    population = found["who"].removesuffix(", Total Population")
+    return Title(population, found["kind"], "cohort" in found["rest"], sex and _SEXES[sex[1]])
+
+
+def read_text(path: Path) -> str:
+    """The text of a plain or gzipped file, whatever its name."""
+    if not path.is_file():
+        raise FileNotFoundError(f"there is no file at {path}")
+    content = path.read_bytes()
+    try:
+        return (gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content).decode(
+            "utf-8-sig"
+        )
+    except (EOFError, OSError, zlib.error):
+        raise ValueError(f"{path.name} is cut off or damaged; download it again") from None
+    except UnicodeDecodeError:
+        raise ValueError(f"{path.name} is not UTF-8 text, as HMD's files are") from None
+
+
+def read_hmd(path: str | PathLike[str]) -> pd.DataFrame:
+    """Read any one HMD table, plain or gzipped, into a tidy frame.
+
+    Use `read_mortality` for death rates. This reader also takes the tables that have none:
+    population sizes, births, life expectancies, or deaths without their exposures.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``population``, ``sex``, ``year`` or ``cohort``; ``last_year`` or ``last_cohort`` if years
+        are grouped; ``age`` and ``width`` (infinite for the open interval); then the table's
+        values, with NaN where HMD prints a dot. Population files give two counts for a year in
+        which borders moved, told apart by ``territory``: "before", "after", else "unchanged".
+    """
+    file = Path(path)
+    return parse_hmd(read_text(file), file.name)
+
+
+def parse_hmd(text: str, name: str) -> pd.DataFrame:
+    """Parse the text of an HMD file; `name` is for messages."""
+    lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip()}
+    if not lines:
+        raise ValueError(f"{name} is empty; download it again")
+    first = lines.pop(min(lines))
+    title = parse_title(first)
+    if title is None:
+        hint = "it is a web page, so log in to HMD and save the data again"
+        if not first.lstrip().startswith("<"):
+            hint = "expected a title such as 'Sweden, Death rates (period 1x1)'"
+        raise ValueError(f"{name} is not an HMD table: it starts {first[:60]!r}; {hint}")
+    cells = _cells(lines, title, name)
+
+    frame = pd.DataFrame({"population": title.population}, index=cells.index)
+    time = "cohort" if title.cohort else "year"
+    years = _match(cells["Year"], r"(\d{4})(?:-(\d{4})|([-+]))?", name)
+    frame[time] = years[0].astype(int)
+    if years[1].notna().any():
+        frame[f"last_{time}"] = years[1].fillna(years[0]).astype(int)
+    if years[2].notna().any():
+        frame["territory"] = years[2].map({"-": "before", "+": "after"}).fillna("unchanged")
+    if "Age" in cells:
+        ages = _match(cells["Age"], r"(\d+)(?:-(\d+)|(\+))?", name)
+        frame["age"] = ages[0].astype(int)
+        closed_width = ages[1].fillna(ages[0]).astype(float) - frame["age"] + 1
+        frame["width"] = closed_width.where(ages[2].isna(), np.inf)
+        _check_ages(frame, name)
+
+    if measure := _MEASURES[title.kind]:
+        parts = [
+            frame.assign(sex=sex, **{measure: _numbers(cells[column], name)})
+            for column, sex in _SEXES.items()
+        ]
+    elif title.sex is None:
+        raise ValueError(f"the title of {name} does not say Females, Males or Total")
+    else:
+        parts = [frame.assign(sex=title.sex, **{c: _numbers(cells[c], name) for c in _LIFE_TABLE})]
+    tidy = pd.concat(parts, ignore_index=True)
+    tidy.insert(1, "sex", tidy.pop("sex"))
+    return tidy
+
+
+def _cells(lines: dict[int, str], title: Title, name: str) -> pd.DataFrame:
+    """The table as text, indexed by line number."""
+    if len(lines) < 2:
+        raise ValueError(f"{name} has a title but no rows; download it again")
+    header, *rows = (line.split() for line in lines.values())
+    keys = ["Year"] if title.kind in ("Births", "Life expectancy at birth") else ["Year", "Age"]
+    expected = [*keys, *(_SEXES if _MEASURES[title.kind] else _LIFE_TABLE)]
+    if header != expected:
+        raise ValueError(
+            f"{name} has the columns {' '.join(header)}; expected {' '.join(expected)}"
+        )
+    numbers = list(lines)[1:]
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) != len(header):
+            raise ValueError(
+                f"{name}, line {number}: {len(row)} values for {len(header)} columns; "
+                "the file is cut off or was edited"
+            )
+    return pd.DataFrame(rows, columns=header, index=numbers)
+
+
+def _refuse_cell(bad: "pd.Series[bool]", column: "pd.Series[str]", name: str) -> None:
+    if bad.any():
+        line = int(bad.index[bad][0])
+        raise ValueError(f"{name}, line {line}: {column.loc[line]!r} is not a valid {column.name}")
+
+
+def _match(column: "pd.Series[str]", pattern: str, name: str) -> pd.DataFrame:
+    groups = column.str.extract(f"^{pattern}$")
+    _refuse_cell(groups[0].isna(), column, name)
+    return groups
+
+
+def _numbers(column: "pd.Series[str]", name: str) -> "pd.Series[float]":
+    values = pd.to_numeric(column, errors="coerce").astype(float)
+    valid = values.between(0, np.inf, inclusive="left") | (column == ".")
+    _refuse_cell(~valid, column.rename(f"value for {column.name}"), name)
+    return values
+
+
+def _check_ages(frame: pd.DataFrame, name: str) -> None:
+    """Each year must run without a gap from age 0 to an open interval."""
+    end = frame["age"] + frame["width"]
+    due = end.replace(np.inf, 0).shift(fill_value=0)
+    if (wrong := frame["age"] != due).any():
+        line = int(wrong.index[wrong][0])
+        raise ValueError(
+            f"{name}, line {line}: age {frame['age'].loc[line]} where age {due.loc[line]:g} "
+            "should be; rows are missing or repeated"
+        )
+    if np.isfinite(end.iloc[-1]):
+        raise ValueError(
+            f"{name} is cut off after age {frame['age'].iloc[-1]} on line {frame.index[-1]}; "
+            "download it again"
+        )

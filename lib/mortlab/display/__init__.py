@@ -1,0 +1,1 @@
+"""The book's plot style and its explorers."""
