@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import pytest
+
+import mortlab as ml
+
+DATA = Path(__file__).parents[2] / "data"
+
+
+@pytest.mark.parametrize("file", sorted(DATA.glob("bundled/*")), ids=lambda file: file.name)
+def test_each_set_is_documented_with_its_columns_and_terms(file):
+    name, manual = file.name.split(".")[0], (DATA / "README.md").read_text(encoding="utf-8")
+    assert f"`{' '.join(ml.load(name).columns)}`" in manual
+    assert f"\n`{name}`\n: " in manual
+
+
+def test_the_sets_stay_under_five_megabytes():
+    assert sum(file.stat().st_size for file in DATA.glob("bundled/*")) < 5e6
+
+
+@pytest.mark.filterwarnings("ignore:.*extrapolated")
+def test_official_tables_are_distinct_and_women_outlive_men():
+    tables = ml.load("official_tables").groupby(["population", "year", "sex"])
+    e0 = tables.apply(lambda rows: ml.life_table(rows.age, qx=rows.qx).ex[0])
+    assert e0.is_unique
+    assert e0.between(28, 87).all()
+    by_sex = e0.unstack()[["female", "male"]].dropna()
+    assert (by_sex.female > by_sex.male).all()
+
+
+def test_danish_counts_agree_with_hmd(source):
+    hmd = ml.read_hmd(source("hmd/DNK/E0per.txt")).set_index(["sex", "year"]).ex
+    for key, rows in ml.load("denmark").groupby(["sex", "year"]):
+        table = ml.life_table(rows.age, deaths=rows.deaths, exposure=rows.exposure, sex=key[0])
+        assert table.ex[0] == pytest.approx(hmd[key], abs=0.1)
+
+
+def test_projections_are_marked():
+    ssa = ml.load("us_ssa")
+    assert (ssa.projected == (ssa.year > 2017)).all()
+
+
+def test_changing_a_frame_does_not_change_the_next():
+    frame = ml.load("denmark")
+    frame.loc[0, "deaths"] = -1
+    assert ml.load("denmark").deaths[0] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "message"),
+    [
+        ("usa", {}, "must be one of .*'us_hmd'"),
+        ("us_hmd", {"gender": "male"}, "a column of us_hmd must be one of 'sex'"),
+        ("us_hmd", {"year": [1933, 1900]}, "year = 1900.*1933, 1934, 1935, ..., 2022"),
+    ],
+)
+def test_a_wrong_request_lists_what_there_is(name, where, message):
+    with pytest.raises(ValueError, match=message):
+        ml.load(name, **where)
