@@ -26,6 +26,7 @@ lab: $(ENV)  ## Open the chapters in JupyterLab
 
 refresh: $(ENV)  ## Rerun notebooks and store their outputs: all, or NOTEBOOKS="a.ipynb b.ipynb"
 	$(BIN)/python book/_ext/refresh.py $(NOTEBOOKS)
+	$(BIN)/python book/_ext/cover.py
 
 bundled: $(ENV)  ## Rebuild data/bundled from the packages it was taken from
 	$(BIN)/python data/build_bundled.py

@@ -43,9 +43,10 @@ def test_unsuitable_periods_are_refused(periods, message):
 
 
 def test_diagonals_lie_between_hmds_own_cohorts(source):
+    # From age 5: an epidemic year moves infant rates too much for two cohorts to average out.
     periods = ml.read_mortality(source("hmd/FRATNP/fltper_1x1.txt"))
-    hmd = ml.read_hmd(source("hmd/FRATNP/E0coh.txt")).query("sex == 'female'").set_index("cohort")
-    for cohort in range(1820, 1901, 10):
+    hmd = ml.read_hmd(source("hmd/FRATNP/fltcoh_1x1.txt")).query("age == 5").set_index("cohort")
+    for cohort in range(1820, 1901, 5):
         rows = ml.cohort_diagonal(periods, cohort)
-        ours = ml.life_table(rows.age, mx=rows.mx, sex="female").ex[0]
-        assert ours == pytest.approx(hmd.ex[[cohort - 1, cohort]].mean(), abs=0.7)
+        ours = ml.life_table(rows.age, mx=rows.mx, sex="female").ex[5]
+        assert ours == pytest.approx(hmd.ex[[cohort - 1, cohort]].mean(), abs=0.3)

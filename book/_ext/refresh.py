@@ -21,7 +21,9 @@ KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 def notebooks() -> list[Path]:
     """Every chapter and replication."""
     folders = ("chapters", "replications")
-    return [path for name in folders for path in sorted((ROOT / "book" / name).glob("*.ipynb"))]
+    return [
+        path for name in folders for path in sorted((ROOT / "book" / name).glob("*.ipynb"))
+    ]
 
 
 def missing_sources(notebook: NotebookNode) -> str:

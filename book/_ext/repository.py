@@ -31,7 +31,9 @@ def repository_address(root: Path) -> str:
         return public_address(setting)
     try:
         command = ["git", "config", "--file", ".git/config", "remote.origin.url"]
-        remote = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
+        remote = subprocess.run(
+            command, cwd=root, capture_output=True, text=True, check=False
+        )
     except FileNotFoundError:  # git is not installed
         return ""
     return public_address(remote.stdout)

@@ -99,7 +99,9 @@ class Explorer:
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)
         png = io.BytesIO()
-        Image.open(pixels).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(png, "png")
+        small = Image.open(pixels).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        small.putpalette([255 if c > 250 else c for c in small.getpalette() or []])  # true white
+        small.save(png, "png")
         return png.getvalue()
 
     def widget(self) -> Any:

@@ -64,7 +64,7 @@ def shades(count: int) -> list[str]:
     >>> len(set(shades(4)))
     4
     """
-    return [to_hex(mpl.colormaps["viridis"](x)) for x in np.linspace(0.68, 0, count)]
+    return [to_hex(mpl.colormaps["magma"](x)) for x in np.linspace(0.54, 0.08, count)]
 
 
 def log_axis(ax: Axes, label: str) -> None:

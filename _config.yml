@@ -1,0 +1,44 @@
+title: Laws of Mortality
+author: the Laws of Mortality contributors
+copyright: "2026"
+
+# The one setting behind the Binder, Colab and repository buttons and the notebooks' set-up cell.
+# Left empty, it is taken from the git remote `origin`; with neither, no button is shown.
+repository:
+  url: ""
+  branch: main
+
+only_build_toc_files: true
+exclude_patterns: [".*", _build, lib, tests, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  # Replications need the papers' full data, so the site shows their committed outputs.
+  exclude_patterns: ["*/replications/*"]
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+html:
+  favicon: book/_static/favicon.svg
+  extra_footer: Text under CC BY 4.0, code under the MIT licence. Data keep their providers' terms.
+
+launch_buttons:
+  notebook_interface: jupyterlab
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
+  local_extensions:
+    mortlab_book: book/_ext
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_context: {default_mode: auto}
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true

@@ -1,0 +1,85 @@
+"""The ways readers install the library, each in a fresh environment outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from refresh import ROOT, notebooks
+
+pytestmark = pytest.mark.install
+UV = [sys.executable, "-m", "uv"]
+
+
+def run(*command, cwd, env=None):
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout + result.stderr
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """A git repository holding the working tree."""
+    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).exists():
+            (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, tmp_path / "clone" / name)
+    who = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+    for command in (["init", "-q"], ["add", "."], [*who, "commit", "-qm", "Copy"]):
+        run("git", *command, cwd=tmp_path / "clone")
+    return tmp_path / "clone"
+
+
+@pytest.fixture
+def inside(tmp_path):
+    """Run a command in a new, empty environment; `pip` stands for uv's, which is quicker."""
+    run(*UV, "venv", "--seed", "--python", sys.executable, "env", cwd=tmp_path)
+    env = os.environ | {
+        "UV_PYTHON": str(tmp_path / "env"),
+        "PATH": f"{tmp_path / 'env/bin'}{os.pathsep}{os.environ['PATH']}",
+        "MORTLAB_DATA": str(tmp_path / "no-sources"),
+    }
+    return lambda *words, cwd=tmp_path: run(*UV * (words[0] == "pip"), *words, cwd=cwd, env=env)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_library_installs_with_its_data_and_no_book_tools(clone, inside, tmp_path, route):
+    if route == "wheel":
+        run(*UV, "build", "--out-dir", tmp_path / "dist", cwd=clone)
+        inside("pip", "install", next(tmp_path.glob("dist/*.whl")))
+    else:
+        inside("pip", "install", f"git+{clone.as_uri()}")
+    shutil.rmtree(clone)
+    script = """if True:
+        import mortlab as ml, matplotlib.pyplot as plt
+        ml.Explorer(lambda x: plt.plot([x]), alt="A", x=ml.Slider("X", [1, 2])).html()
+        print(len(ml.load("us_hmd")), ml.__file__)"""
+    rows, file = inside("python", "-c", script).split()[:2]
+    assert (rows, Path(file).is_relative_to(tmp_path / "env")) == ("29970", True)
+    assert "mortlab data download pwt" in inside("mortlab", "data")
+    installed = inside("pip", "list").lower()
+    assert not [tool for tool in ("sphinx", "jupyter-book", "pytest") if tool in installed]
+
+
+def test_binder(clone, inside):
+    dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", ".", cwd=clone)
+    for part in (".binder/requirements.txt", ".binder/postBuild", ".binder/start", "python=3.11"):
+        assert part in dockerfile
+    inside("pip", "install", "-r", ".binder/requirements.txt", cwd=clone)
+    inside(".binder/postBuild", cwd=clone)
+    assert "jupyterlab-myst" in inside("pip", "list")
+    kernels = [file for file in clone.glob("lib/**/*.py") if "@njit" in file.read_text()]
+    assert [f for f in kernels if not any(f.parent.glob(f"__pycache__/{f.stem}.*.nbi"))] == []
+
+
+def test_the_set_up_cell_installs_the_library_as_on_colab(clone, inside, tmp_path):
+    inside("pip", "install", "ipykernel", "nbclient", "matplotlib", "pandas", "numba", "scipy")
+    cell = next(c for c in nbformat.read(notebooks()[0], 4).cells if c.cell_type == "code")
+    cell.source = cell.source.replace("REPOSITORY = ", f'REPOSITORY = "{clone.as_uri()}" or ')
+    check = nbformat.v4.new_code_cell("assert len(ml.load('denmark')) == 7800")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell, check]), tmp_path / "alone.ipynb")
+    inside("jupyter", "execute", "alone.ipynb")
