@@ -5,7 +5,7 @@ SITE := _build/html/index.html
 SITE_INPUTS := _config.yml _toc.yml $(shell find book lib data -type f \
 	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*')
 
-.PHONY: book test test-install lint lab refresh bundled lock clean
+.PHONY: book test test-install lint lab refresh estimates bench bundled lock clean
 .DELETE_ON_ERROR:
 
 book: $(SITE)  ## Execute the chapters and build the site into _build/html
@@ -27,6 +27,13 @@ lab: $(ENV)  ## Open the chapters in JupyterLab
 refresh: $(ENV)  ## Rerun notebooks and store their outputs: all, or NOTEBOOKS="a.ipynb b.ipynb"
 	$(BIN)/python book/_ext/refresh.py $(NOTEBOOKS)
 	$(BIN)/python book/_ext/cover.py
+
+estimates: $(ENV)  ## Recompute data/estimates from the sources, by rerunning the replications
+	MORTLAB_WRITE_ESTIMATES=1 $(BIN)/python book/_ext/refresh.py \
+		$(or $(NOTEBOOKS),$(wildcard book/replications/*.ipynb))
+
+bench: $(ENV)  ## Time each model against a plain peer
+	@set -e; for file in tests/benchmarks/bench_*.py; do $(BIN)/python $$file; done
 
 bundled: $(ENV)  ## Rebuild data/bundled from the packages it was taken from
 	$(BIN)/python data/build_bundled.py

@@ -33,7 +33,7 @@ def test_an_unfinished_cohort_needs_max_age():
         (GRID[GRID.year != 2002], "no data at age 1"),
         (GRID.drop(columns="sex"), "several rows"),
         (GRID[GRID.age != 1], "single years"),
-        (GRID.drop(columns="year"), "column named year"),
+        (GRID.drop(columns="year"), "no column year"),
         (GRID[:0], "no rows"),
     ],
 )

@@ -89,6 +89,7 @@ def test_a0_rules(rule, sex, m0, expected):
     assert table.ax[0] == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*cut short")
 @pytest.mark.parametrize("seed", range(40))
 def test_identities_hold_for_any_rates(seed):
     rng = np.random.default_rng(seed)
@@ -136,6 +137,13 @@ def test_a_short_table_of_probabilities_is_extended_with_a_warning(closed):
     with pytest.warns(UserWarning, match="age 85.*extrapolated"):
         table = ml.life_table(age[:46], qx=short)
     assert table.ex.iloc[-1] == pytest.approx(5.963, abs=0.02)  # 10 e E1(1)
+
+
+def test_rates_that_stop_in_midlife_draw_a_warning():
+    rows = ml.cohort_diagonal(ml.load("us_hmd", sex="female"), 1950, max_age=70)
+    assert "ex" not in rows
+    with pytest.warns(UserWarning, match="reach 70 living to 1.*cut short"):
+        ml.life_table(rows.age, mx=rows.mx)
 
 
 def test_input_is_left_alone():

@@ -56,5 +56,7 @@ def test_bad_requests_are_refused():
         ml.gini(table, 5)
     with pytest.raises(ValueError, match="between 0 and 1, not 50"):
         ml.age_at_death_quantile(table, 50)
-    with pytest.raises(ValueError, match="has no lx"):
+    with pytest.raises(ValueError, match="stops at age 2, before its open interval"):
+        ml.gini(table[:3])
+    with pytest.raises(ValueError, match="no column lx"):
         ml.gini(table.drop(columns="lx"))

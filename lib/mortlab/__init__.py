@@ -2,12 +2,16 @@
 
 from importlib.metadata import version
 
-from mortlab.data.bundled import load
+from mortlab.data.bundled import load, load_estimates
 from mortlab.data.hmd import read_hmd
 from mortlab.data.readers import read_mortality
+from mortlab.data.replication import Replication
 from mortlab.data.sources import MissingSourceError, source_folder, source_path
 from mortlab.display.explorer import Explorer, Slider
 from mortlab.display.style import COLORS, label_line, log_axis, shades, use_style
+from mortlab.health_stock.fitting import HealthStockFit
+from mortlab.health_stock.model import HealthStock
+from mortlab.health_stock.shocks import Shock
 from mortlab.lexis import cohort_diagonal
 from mortlab.life_table import life_table
 from mortlab.summaries import (
@@ -24,7 +28,11 @@ __version__ = version("mortlab")
 __all__ = [
     "COLORS",
     "Explorer",
+    "HealthStock",
+    "HealthStockFit",
     "MissingSourceError",
+    "Replication",
+    "Shock",
     "Slider",
     "age_at_death_quantile",
     "cohort_diagonal",
@@ -35,6 +43,7 @@ __all__ = [
     "life_table",
     "lifespan_disparity",
     "load",
+    "load_estimates",
     "log_axis",
     "modal_age",
     "read_hmd",

@@ -1,11 +1,12 @@
 """Checks on input, so that every module refuses bad values in the same words."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
@@ -37,12 +38,30 @@ def as_ages(age: ArrayLike) -> Floats:
     return ages
 
 
-def by_age(values: ArrayLike, name: str, ages: Floats) -> Floats:
+def as_intervals(age: ArrayLike, width: ArrayLike | None) -> tuple[Floats, Floats]:
+    """Return the starts and widths of closed age intervals.
+
+    By default each runs to the next, and the last is as wide as the one before it.
+    """
+    ages = as_ages(age)
+    gaps = np.diff(ages)
+    if width is None:
+        return ages, np.append(gaps, gaps[-1] if gaps.size else 1)
+    widths = as_vector(np.full(ages.size, width) if np.ndim(width) == 0 else width, "width")
+    if widths.size == ages.size:
+        refuse(np.isinf(widths), ages, "the interval is open", "leave it out of the fit")
+    widths = by_age(widths, "width", ages)
+    refuse(widths == 0, ages, "width is zero", "it must be above 0")
+    refuse(widths[:-1] > gaps + 1e-9, ages[:-1], "the interval overlaps the next", "check width")
+    return ages, widths
+
+
+def by_age(values: ArrayLike, name: str, ages: Floats, if_missing: str = "supply it") -> Floats:
     """Return one finite, non-negative value for each age."""
     vector = as_vector(values, name)
     if vector.size != ages.size:
         raise ValueError(f"{name} has {vector.size} values for {ages.size} ages")
-    refuse(np.isnan(vector), ages, f"{name} is missing", "supply it, or end the table earlier")
+    refuse(np.isnan(vector), ages, f"{name} is missing", if_missing)
     refuse(np.isinf(vector), ages, f"{name} is infinite", "check for a division by zero")
     refuse(vector < 0, ages, f"{name} is negative", "it must be zero or more")
     return vector
@@ -93,3 +112,18 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
+
+
+def require_columns(frame: pd.DataFrame, name: str, columns: Sequence[str]) -> None:
+    """Refuse a frame that lacks any of `columns`."""
+    if missing := [column for column in columns if column not in frame]:
+        raise ValueError(f"{name} has no column {', '.join(missing)}")
+
+
+def table_keys(frame: pd.DataFrame, by: Sequence[str] | None, usual: Sequence[str]) -> list[str]:
+    """The columns that tell a tidy frame's tables apart: `by`, or those of `usual` that it has."""
+    if by is None:
+        return [column for column in usual if column in frame]
+    keys = [by] if isinstance(by, str) else list(by)
+    require_columns(frame, "the frame", keys)
+    return keys

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mortlab._checks import refuse, whole
+from mortlab._checks import refuse, require_columns, table_keys, whole
 
 
 def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = None) -> pd.DataFrame:
@@ -26,7 +26,8 @@ def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = No
     Returns
     -------
     pandas.DataFrame
-        The rows on the diagonal in order of age, with a ``cohort`` column.
+        The rows on the diagonal in order of age, with a ``cohort`` column. Columns that add up
+        over a period's ages, such as ``lx`` and ``ex``, mean nothing here and are left out.
 
     Examples
     --------
@@ -38,8 +39,7 @@ def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = No
     1    1900  1901    1  0.030606
     2    1900  1902    2  0.014885
     """
-    if missing := [name for name in ("age", "year") if name not in periods]:
-        raise ValueError(f"period data need a column named {' and one named '.join(missing)}")
+    require_columns(periods, "periods", ["age", "year"])
     if periods.empty:
         raise ValueError("the period data have no rows")
     if "last_year" in periods or np.any(np.diff(np.unique(periods["age"])) != 1):
@@ -50,7 +50,7 @@ def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = No
         last = whole(max_age, "max_age", at_least=first, at_most=last)
     ages = np.arange(first, last + 1, dtype=float)
 
-    keys = [name for name in ("population", "sex") if name in periods]
+    keys = table_keys(periods, None, ("population", "sex"))
     diagonals: list[pd.DataFrame] = []
     for key, group in periods.groupby(keys, dropna=False) if keys else [((), periods)]:
         rows = group[(group["year"] - group["age"] == cohort) & (group["age"] <= last)]
@@ -62,7 +62,8 @@ def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = No
             count == 0,
             ages,
             f"{who} has no data",
-            f"the data run from {years}, so choose another cohort or stop earlier with max_age=",
+            f"the data run from {years}, so choose another cohort, or only part of it with max_age=",
         )
         diagonals.append(rows.sort_values("age"))
-    return pd.concat(diagonals, ignore_index=True).assign(cohort=cohort)
+    followed = pd.concat(diagonals, ignore_index=True).assign(cohort=cohort)
+    return followed.drop(columns=["lx", "dx", "Lx", "Tx", "ex"], errors="ignore")

@@ -102,7 +102,7 @@ def life_table(
     if qx is not None:
         m = _rates_from_probabilities(ages, qx, own_ax, open_mx, sex, a0)
     elif mx is not None:
-        m = by_age(mx, "mx", ages)
+        m = by_age(mx, "mx", ages, "supply it; if nobody was that old, pool counts with open_age=")
     else:
         ages, m = _rates_from_counts(ages, deaths, exposure, open_age)
     refuse(
@@ -111,6 +111,12 @@ def life_table(
         "the death rate is zero in the open interval",
         "nobody would ever die, so open the table at a younger age (open_age= pools counts)",
     )
+    if 1 / m[-1] > max(10, 100 - ages[-1]) and len(ages) > 1:
+        warnings.warn(
+            f"the last row is an open interval, and its rate has those who reach {ages[-1]:g} "
+            f"living to {ages[-1] + 1 / m[-1]:.0f} on average; is the table cut short?",
+            stacklevel=2,
+        )
     a = _intervals.ax_from_mx(ages, m, sex, a0) if own_ax is None else own_ax
     refuse(a * m[:-1] > 1 + 1e-12, ages[:-1], "ax exceeds 1 / mx", "qx would exceed 1, so lower ax")
     return _columns(ages, m, a, radix)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import entr
 
-from mortlab._checks import Floats, as_ages, by_age, number
+from mortlab._checks import Floats, as_ages, by_age, number, require_columns
 
 
 class _Curve(NamedTuple):
@@ -26,9 +26,10 @@ class _Curve(NamedTuple):
 
 
 def _curve(table: pd.DataFrame, start: float | None) -> _Curve:
-    if missing := [name for name in ("age", "ax", "lx", "ex") if name not in table]:
-        raise ValueError(f"the table has no {', '.join(missing)}; build it with life_table")
+    require_columns(table, "the life table", ["age", "qx", "ax", "lx", "ex"])
     ages = as_ages(table["age"])
+    if table["qx"].iloc[-1] != 1:
+        raise ValueError(f"the table stops at age {ages[-1]:g}, before its open interval")
     start = ages[0] if start is None else number(start, "age")
     if start not in ages:
         raise ValueError(
@@ -133,7 +134,8 @@ def modal_age(table: pd.DataFrame, min_age: float = 10) -> float:
 
     It is the top of the parabola through the highest density of deaths and its two neighbours.
     Nothing is smoothed, so the mode of a small population jumps from year to year. Five-year
-    age groups put it about half a year too low.
+    age groups put it about half a year too low. In a war the peak may be that of young soldiers;
+    raise `min_age` to pass over it.
 
     Examples
     --------
@@ -146,7 +148,8 @@ def modal_age(table: pd.DataFrame, min_age: float = 10) -> float:
     width = np.diff(curve.age)
     adult = curve.age[:-1] >= number(min_age, "min_age")
     middle, density = (curve.age[:-1] + width / 2)[adult], (-np.diff(curve.alive) / width)[adult]
-    peak = int(np.argmax(density)) if adult.any() else 0
+    rising = np.diff(density, prepend=np.inf) > 0  # not the tail of childhood
+    peak = int(np.argmax(density * rising)) if rising.any() else 0
     if peak in (0, len(density) - 1):
         raise ValueError(
             f"deaths have no peak between age {min_age:g} and the open interval at "

@@ -131,6 +131,8 @@ def _expect_header(file: Path, name: str, column: bytes) -> None:
 def _hmd_code(who: str, place: PurePosixPath, given: str | None) -> str:
     """HMD names its files SWE.Mx_1x1.txt or SWE/STATS/Mx_1x1.txt."""
     if who in _CODES:
+        if given not in (None, _CODES[who]):
+            raise ValueError(f"the file is for {who}, whose code is {_CODES[who]}, not {given}")
         return _CODES[who]
     folder = place.parent.parent if place.parent.name == "STATS" else place.parent
     named = (word for word in (place.name.split(".")[0], folder.name) if _HMD_CODE.fullmatch(word))

@@ -1,4 +1,4 @@
-"""The data sets that ship with the package."""
+"""The data sets and estimates that ship with the package."""
 
 from functools import cache
 from pathlib import Path
@@ -10,12 +10,12 @@ from mortlab._checks import one_of
 _HERE = Path(__file__).resolve().parent
 _CHECKOUT = _HERE.parent.parent.parent / "data"
 # A wheel carries a copy of data/; an editable install reads the checkout's.
-_FILES = _HERE / "files" if (_HERE / "files").is_dir() else _CHECKOUT
+FILES = _HERE / "files" if (_HERE / "files").is_dir() else _CHECKOUT
 
 
 @cache
 def _read(folder: str, name: str) -> pd.DataFrame:
-    files = {path.name.split(".")[0]: path for path in sorted((_FILES / folder).glob("*.csv*"))}
+    files = {path.name.split(".")[0]: path for path in sorted((FILES / folder).glob("*.csv*"))}
     path = files[one_of(name, "the data set", files)]
     return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
@@ -26,10 +26,10 @@ def _select(frame: pd.DataFrame, name: str, where: dict[str, object]) -> pd.Data
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]  # type: ignore[call-overload]
         present = sorted(frame[column].dropna().unique().tolist())
         if absent := [value for value in values if value not in present]:
-            shown = present if len(present) <= 24 else [*present[:3], "...", present[-1]]
+            shown = present if len(present) <= 24 else [*present[:3], ..., present[-1]]
             raise ValueError(
                 f"{name} has no rows with {column} = {absent[0]!r} in this selection; "
-                f"it has {', '.join(map(str, shown))}"
+                f"it has {', '.join(map(repr, shown)).replace('Ellipsis', '...')}"
             )
         frame = frame[frame[column].isin(values)]
     return frame.reset_index(drop=True).copy()
@@ -54,3 +54,21 @@ def load(name: str, /, **where: object) -> pd.DataFrame:
     1  male  2012   80     789  11554.167
     """
     return _select(_read("bundled", name), name, where)
+
+
+def load_estimates(name: str, /, **where: object) -> pd.DataFrame:
+    """Load the book's own estimates from the papers' full data. They are not observations.
+
+    Parameters
+    ----------
+    name : str
+        The book's data page lists the sets, each with its input and method.
+    **where
+        Selects rows, as in `load`.
+
+    Examples
+    --------
+    >>> load_estimates("health_stock_france", cohort=1816).accident_rate.round(3).tolist()
+    [0.008, 0.008]
+    """
+    return _select(_read("estimates", name), name, where)

@@ -1,0 +1,1 @@
+"""The health-stock law of Lleras-Muney and Moreau (2019): a random walk above a floor."""

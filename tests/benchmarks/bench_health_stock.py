@@ -1,0 +1,35 @@
+"""The health-stock solver and fit against one simulated cohort."""
+
+import numpy as np
+from numpy.typing import NDArray
+from timing import report, seconds
+
+import mortlab as ml
+
+MODEL = ml.HealthStock(0.8634, 0.4075, 1.0241, 0.0006, 1.7849, 0.0086)
+
+
+def numpy_simulation(m: ml.HealthStock, lives: int = 500_000) -> NDArray[np.float64]:
+    """Vectorised over lives, and drawing for the living only."""
+    rng = np.random.default_rng(0)
+    health, alive = rng.normal(m.initial_health, 1, lives), [lives]
+    for t in range(1, 101):
+        health += rng.normal(m.investment - m.depreciation * t**m.aging, m.shock_sd, health.size)
+        spared = health >= 0
+        if t >= m.accident_onset:
+            spared &= rng.random(health.size) >= m.accident_rate
+        health = health[spared]
+        alive.append(health.size)
+    return np.array(alive, dtype=np.float64) / lives
+
+
+def main() -> None:
+    peer = ("NumPy simulation of 500,000 lives", seconds(lambda: numpy_simulation(MODEL)))
+    report("Health stock: survival to 100", seconds(lambda: MODEL.survival(100), 500), *peer)
+    rows = ml.cohort_diagonal(ml.load("us_ssa", sex="female"), 1900, max_age=99)
+    curve = np.cumprod([1, *(1 - rows["qx"])])
+    report("Health stock: six-parameter fit", seconds(lambda: ml.HealthStock.fit(curve)), *peer)
+
+
+if __name__ == "__main__":
+    main()
