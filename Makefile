@@ -33,7 +33,7 @@ estimates: $(ENV)  ## Recompute data/estimates from the sources, by rerunning th
 		$(or $(NOTEBOOKS),$(wildcard book/replications/*.ipynb))
 
 bench: $(ENV)  ## Time each model against a plain peer
-	@set -e; for file in tests/benchmarks/bench_*.py; do $(BIN)/python $$file; done
+	@set -e; for file in tests/benchmarks/bench_*.py; do PYTHONPATH=tests $(BIN)/python $$file; done
 
 bundled: $(ENV)  ## Rebuild data/bundled from the packages it was taken from
 	$(BIN)/python data/build_bundled.py

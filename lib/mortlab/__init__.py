@@ -2,6 +2,9 @@
 
 from importlib.metadata import version
 
+from mortlab.adoption.calibration import AdoptionFit, convergence
+from mortlab.adoption.economy import Economy
+from mortlab.adoption.model import Adoption, Equilibrium, EquilibriumError
 from mortlab.data.bundled import load, load_estimates
 from mortlab.data.hmd import read_hmd
 from mortlab.data.readers import read_mortality
@@ -9,11 +12,25 @@ from mortlab.data.replication import Replication
 from mortlab.data.sources import MissingSourceError, source_folder, source_path
 from mortlab.display.explorer import Explorer, Slider
 from mortlab.display.style import COLORS, label_line, log_axis, shades, use_style
+from mortlab.early_life.lines import (
+    doubling_time,
+    early_mortality,
+    gompertz_lines,
+    maximum_life_span,
+)
+from mortlab.early_life.multilevel import MultilevelFit, fit_multilevel
+from mortlab.frailty.counterfactual import SelectionCounterfactual, selection_counterfactual
+from mortlab.frailty.cox import cox_by_age
+from mortlab.frailty.fitting import FrailtyFit, frailty_variance_proxy
+from mortlab.frailty.model import Frailty
 from mortlab.health_stock.fitting import HealthStockFit
 from mortlab.health_stock.model import HealthStock
 from mortlab.health_stock.shocks import Shock
 from mortlab.lexis import cohort_diagonal
 from mortlab.life_table import life_table
+from mortlab.location_scale.decomposition import arriaga, decompose, smooth_crises
+from mortlab.location_scale.fitting import GompertzMakehamFit, fit_gompertz_makeham
+from mortlab.location_scale.model import GompertzMakeham
 from mortlab.summaries import (
     age_at_death_quantile,
     gini,
@@ -27,16 +44,37 @@ from mortlab.summaries import (
 __version__ = version("mortlab")
 __all__ = [
     "COLORS",
+    "Adoption",
+    "AdoptionFit",
+    "Economy",
+    "Equilibrium",
+    "EquilibriumError",
     "Explorer",
+    "Frailty",
+    "FrailtyFit",
+    "GompertzMakeham",
+    "GompertzMakehamFit",
     "HealthStock",
     "HealthStockFit",
     "MissingSourceError",
+    "MultilevelFit",
     "Replication",
+    "SelectionCounterfactual",
     "Shock",
     "Slider",
     "age_at_death_quantile",
+    "arriaga",
     "cohort_diagonal",
+    "convergence",
+    "cox_by_age",
+    "decompose",
+    "doubling_time",
+    "early_mortality",
+    "fit_gompertz_makeham",
+    "fit_multilevel",
+    "frailty_variance_proxy",
     "gini",
+    "gompertz_lines",
     "interquartile_range",
     "label_line",
     "life_expectancy",
@@ -45,10 +83,13 @@ __all__ = [
     "load",
     "load_estimates",
     "log_axis",
+    "maximum_life_span",
     "modal_age",
     "read_hmd",
     "read_mortality",
+    "selection_counterfactual",
     "shades",
+    "smooth_crises",
     "source_folder",
     "source_path",
     "summarize",

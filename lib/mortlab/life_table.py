@@ -111,7 +111,7 @@ def life_table(
         "the death rate is zero in the open interval",
         "nobody would ever die, so open the table at a younger age (open_age= pools counts)",
     )
-    if 1 / m[-1] > max(10, 100 - ages[-1]) and len(ages) > 1:
+    if 1 / m[-1] > max(10, 105 - ages[-1]) and len(ages) > 1:
         warnings.warn(
             f"the last row is an open interval, and its rate has those who reach {ages[-1]:g} "
             f"living to {ages[-1] + 1 / m[-1]:.0f} on average; is the table cut short?",

@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from timing import report, seconds
 
 import mortlab as ml
+from timing import report, seconds
 
 MODEL = ml.HealthStock(0.8634, 0.4075, 1.0241, 0.0006, 1.7849, 0.0086)
 

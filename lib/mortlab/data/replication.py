@@ -72,7 +72,9 @@ class Replication:
                     cells.setdefault((column, "ours"), {})
                     cells.setdefault((column, "paper"), {})[quantity] = printed
                     matched += 1
-                cells.setdefault((column, "ours"), {})[quantity] = like(value, printed or "0.000")
+                cells.setdefault((column, "ours"), {})[quantity] = like(
+                    value, printed or ("0" if value % 1 == 0 else "0.000")
+                )
         if not matched:
             raise ValueError(f"published.csv has none of these numbers under {source!r}")
         order = list(dict.fromkeys(quantity for values in columns.values() for quantity in values))

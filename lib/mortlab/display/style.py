@@ -1,6 +1,6 @@
 """One look for every figure in the book."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -67,11 +67,19 @@ def shades(count: int) -> list[str]:
     return [to_hex(mpl.colormaps["magma"](x)) for x in np.linspace(0.54, 0.08, count)]
 
 
+class _RateLocator(LogLocator):
+    """Powers of ten, with 2 and 5 between them when the axis is short."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        self.set_params(subs=(1, 2, 5) if vmax < 60 * vmin else (1,))
+        return super().tick_values(vmin, vmax)
+
+
 def log_axis(ax: Axes, label: str) -> None:
     """Make the vertical axis logarithmic, with ticks that read 0.01 and not 10⁻²."""
     ax.set_yscale("log")
     ax.set_ylabel(f"{label} (log scale)")
-    ax.yaxis.set_major_locator(LogLocator(numticks=12))
+    ax.yaxis.set_major_locator(_RateLocator(numticks=12))
     ax.yaxis.set_major_formatter(
         FuncFormatter(lambda y, _: np.format_float_positional(y, 9, trim="-"))
     )

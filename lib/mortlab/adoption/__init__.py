@@ -1,0 +1,1 @@
+"""Technology adoption and mortality, after Hejkal, Ravikumar and Vandenbroucke (2020)."""

@@ -1,0 +1,184 @@
+"""Two numbers for each cohort's adult life, and one for its childhood."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlab._checks import Floats, number, one_of, require_columns, table_keys, whole
+
+
+def _window(
+    rates: pd.DataFrame, by: Sequence[str] | None, first: int, last: int
+) -> tuple[pd.DataFrame, Floats]:
+    """The cohorts, and their rates at single ages `first` to `last`, NaN where there is none."""
+    require_columns(rates, "rates", ["age", "mx"])
+    keys = table_keys(rates, by, ("population", "sex", "cohort"))
+    if rates.empty:
+        raise ValueError("rates has no rows")
+    if twice := rates[rates.duplicated([*keys, "age"])][:1].to_dict("records"):
+        raise ValueError(f"there are several rows like {twice[0]}; name more columns in by=")
+    inside = rates[rates["age"].between(first, last)]
+    if np.any(inside["age"] % 1 != 0) or ("width" in inside and np.any(inside["width"] != 1)):
+        raise ValueError(f"ages {first} to {last} must be single years, with no open interval")
+    if wrong := inside[(inside["mx"] < 0) | np.isinf(inside["mx"])][:1].to_dict("records"):
+        raise ValueError(f"mx is negative or infinite in {wrong[0]}")
+    groups = rates.groupby(keys or np.zeros(len(rates)), dropna=False, observed=True)
+    table = np.full((groups.ngroups, last - first + 1), np.nan)
+    row = groups.ngroup().to_numpy()[rates["age"].between(first, last)]
+    table[row, inside["age"].to_numpy(int) - first] = inside["mx"].to_numpy(float, na_value=np.nan)
+    return groups.size().index.to_frame(index=False)[keys], table
+
+
+def _refuse_gaps(
+    cohorts: pd.DataFrame, gaps: ArrayLike, first: int, problem: str, omit: str
+) -> None:
+    rows, ages = np.nonzero(gaps)
+    if rows.size:
+        who = ", ".join(map(str, cohorts.iloc[rows[0]])) or "the cohort"
+        raise ValueError(
+            f"mx is {problem} for {who} at age {ages[0] + first} ({rows.size} such rates in all); "
+            f'select complete cohorts, or pass missing="omit" to {omit}'
+        )
+
+
+def gompertz_lines(
+    rates: pd.DataFrame,
+    *,
+    ages: tuple[int, int] = (40, 90),
+    origin: float = 40,
+    by: Sequence[str] | None = None,
+    missing: str = "error",
+) -> pd.DataFrame:
+    r"""Fit :math:`\ln m_x = \ln a + b (x - x_0)` to every cohort at once, by least squares.
+
+    As in the paper, :math:`x` is age last birthday, so :math:`a` is the fitted rate of the year of
+    age that *starts* at the origin, and the hazard half a year later.
+
+    Parameters
+    ----------
+    rates : pandas.DataFrame
+        ``age`` in single years and ``mx``, with the columns that tell cohorts apart.
+    ages : (int, int)
+        The first and last age to use.
+    origin : float
+        :math:`x_0`. It changes the level and never the slope.
+    by : list of str, optional
+        By default, whichever of ``population``, ``sex`` and ``cohort`` there are.
+    missing : {"error", "omit"}
+        A zero or missing rate has no logarithm. "omit" fits the other ages and counts what it left
+        out; a cohort left with fewer than two ages keeps its row, with NaN estimates.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a cohort: ``log_level``, ``slope``, their standard errors ``log_level_se`` and
+        ``slope_se``, ``origin``, the counts ``ages_used`` and ``ages_omitted``, and the rest of
+        what `fit_multilevel` needs: ``age_mean``, ``age_ss`` and ``residual_ss``.
+
+    Examples
+    --------
+    >>> rates = pd.DataFrame({"cohort": 1900, "age": range(40, 91)})
+    >>> rates["mx"] = 0.004 * np.exp(0.08 * (rates.age - 40))
+    >>> gompertz_lines(rates)[["cohort", "log_level", "slope"]].round(3)
+       cohort  log_level  slope
+    0    1900     -5.521   0.08
+    """
+    first = whole(ages[0], "the first age")
+    last, origin = whole(ages[1], "the last age", at_least=first + 1), number(origin, "origin")
+    cohorts, mx = _window(rates, by, first, last)
+    used = mx > 0
+    if one_of(missing, "missing", ("error", "omit")) == "error":
+        _refuse_gaps(cohorts, ~used, first, "zero or missing", "leave them out")
+    count = used.sum(axis=1)
+    n = np.where(count > 1, count, np.nan)
+    x, y = np.arange(first, last + 1.0), np.log(np.where(used, mx, 1))
+    x_mean, y_mean = used @ x / n, y.sum(axis=1) / n
+    dx, dy = used * (x - x_mean[:, None]), used * (y - y_mean[:, None])
+    age_ss = (dx**2).sum(axis=1)
+    slope = (dx * dy).sum(axis=1) / age_ss
+    residual_ss = ((dy - slope[:, None] * dx) ** 2).sum(axis=1)
+    noise = residual_ss / np.where(n > 2, n - 2, np.nan)
+    return cohorts.assign(
+        log_level=y_mean - slope * (x_mean - origin),
+        slope=slope,
+        log_level_se=np.sqrt(noise * (1 / n + (x_mean - origin) ** 2 / age_ss)),
+        slope_se=np.sqrt(noise / age_ss),
+        origin=origin,
+        ages_used=count,
+        ages_omitted=x.size - count,
+        age_mean=x_mean,
+        age_ss=age_ss,
+        residual_ss=residual_ss,
+    )
+
+
+def early_mortality(
+    rates: pd.DataFrame,
+    *,
+    before: int = 10,
+    by: Sequence[str] | None = None,
+    missing: str = "error",
+) -> pd.DataFrame:
+    r"""Each cohort's probability of dying before a birthday, :math:`1 - \exp(-\sum m_x)`.
+
+    `rates` and `by` are as in `gompertz_lines`. With ``missing="omit"``, a cohort that lacks one of
+    the rates gets NaN. The hazard is taken as constant within each year, which overstates a high
+    infant mortality slightly.
+
+    Examples
+    --------
+    >>> early_mortality(pd.DataFrame({"cohort": 1900, "age": range(10), "mx": 0.01})).round(3)
+       cohort  early_mortality
+    0    1900            0.095
+    """
+    cohorts, mx = _window(rates, by, 0, whole(before, "before", at_least=1) - 1)
+    if one_of(missing, "missing", ("error", "omit")) == "error":
+        _refuse_gaps(cohorts, np.isnan(mx), 0, "missing", "give those cohorts NaN")
+    return cohorts.assign(early_mortality=-np.expm1(-mx.sum(axis=1)))
+
+
+def _positive(values: ArrayLike, name: str, above: float = 0) -> Floats:
+    array = np.asarray(values, dtype=float)
+    if (bad := array[~(np.isfinite(array) & (array > above))]).size:
+        raise ValueError(f"{name} must be finite and above {above:g}, not {bad[0]:g}")
+    return array
+
+
+def doubling_time(slope: ArrayLike) -> Floats:
+    """Years in which a Gompertz hazard doubles: ln 2 over the slope.
+
+    Examples
+    --------
+    >>> print(f"{doubling_time(0.087):.1f}")
+    8.0
+    """
+    return np.log(2) / _positive(slope, "slope")
+
+
+def maximum_life_span(
+    level: ArrayLike, slope: ArrayLike, population_size: ArrayLike, *, origin: float
+) -> Floats:
+    r"""The age at which a Gompertz population of size :math:`N` is down to one expected survivor.
+
+    It is :math:`x_0 + \ln(1 + b \ln N / a) / b`. The longest life exceeds it 63% of the time.
+
+    Parameters
+    ----------
+    level : array_like
+        :math:`a`, the hazard at `origin` (not its logarithm).
+    slope : array_like
+    population_size : array_like
+        :math:`N`, the number alive at `origin`.
+    origin : float
+        :math:`x_0`.
+
+    Examples
+    --------
+    >>> print(f"{maximum_life_span(0.001, 0.1, 1e10, origin=40):.1f}")
+    117.4
+    """
+    a, b = _positive(level, "level"), _positive(slope, "slope")
+    log_size = np.log(_positive(population_size, "population_size", above=1))
+    return number(origin, "origin") + np.log1p(b * log_size / a) / b

@@ -1,0 +1,119 @@
+"""Where a change in life expectancy comes from: by parameter, or by age."""
+
+from collections.abc import Iterable
+from dataclasses import astuple
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import quad_vec
+from scipy.interpolate import CubicSpline
+
+from mortlab._checks import as_ages, by_age, number, require_columns
+from mortlab.location_scale.model import PARTS, GompertzMakeham
+
+
+def decompose(
+    before: GompertzMakeham,
+    after: GompertzMakeham,
+    age: float = 5,
+    *,
+    observed: float | None = None,
+) -> "pd.Series[float]":
+    """Split the change in life expectancy at `age` among background, mode and spread.
+
+    Each part is the parameter's change times its weight, averaged along the straight line between
+    the two laws. The parts therefore sum to the change, and swapping the laws reverses their signs.
+
+    Parameters
+    ----------
+    before, after : GompertzMakeham
+    age : float
+    observed : float, optional
+        The change in the life tables themselves. Adds a ``residual``, which the law does not
+        account for, so that the four sum to it.
+
+    Examples
+    --------
+    >>> decompose(GompertzMakeham(0, 80, 10), GompertzMakeham(0, 85, 10)).round(1).to_dict()
+    {'background': 0.0, 'mode': 5.0, 'spread': 0.0}
+    """
+    for name, law in (("before", before), ("after", after)):
+        if not isinstance(law, GompertzMakeham):
+            raise ValueError(f"{name} must be a GompertzMakeham, such as a fit's .model")
+    start, end = np.array(astuple(before)), np.array(astuple(after))
+
+    def gains(share: float) -> object:
+        law = GompertzMakeham(*((1 - share) * start + share * end))
+        return law.weights(age).to_numpy() * (end - start)
+
+    parts = pd.Series(quad_vec(gains, 0, 1, epsabs=1e-10, epsrel=1e-12)[0] + 0.0, PARTS)
+    if observed is not None:
+        parts["residual"] = number(observed, "observed") - parts.sum()
+    return parts
+
+
+def arriaga(before: pd.DataFrame, after: pd.DataFrame) -> "pd.Series[float]":
+    """Split the change in life expectancy between two life tables by age, after Arriaga.
+
+    An age's part is the years gained by switching its rate from `before` to `after`, with younger
+    ages still at `before` and older ones already at `after`. The parts sum to the change at the
+    first age; unlike those of `decompose`, they depend on which table comes first.
+
+    Examples
+    --------
+    >>> from mortlab import life_table
+    >>> tables = [life_table([0, 60], mx=[0.005, old]) for old in (0.1, 0.05)]
+    >>> print(f"{arriaga(*tables)[60]:.1f}")
+    7.6
+    """
+    for name, table in (("before", before), ("after", after)):
+        require_columns(table, name, ["age", "qx", "lx", "ex"])
+        if table["qx"].iloc[-1] != 1:
+            raise ValueError(f"{name} stops before its open interval")
+    ages = as_ages(before["age"])
+    if not np.array_equal(ages, after["age"]):
+        raise ValueError("the two life tables must have the same ages")
+    alive = by_age(before["lx"], "lx", ages)
+    gain = alive / alive[0] * (by_age(after["ex"], "ex", ages) - by_age(before["ex"], "ex", ages))
+    return pd.Series(gain - np.append(gain[1:], 0), pd.Index(before["age"]))
+
+
+def smooth_crises(estimates: pd.DataFrame, crisis_years: Iterable[float]) -> pd.DataFrame:
+    """Replace the estimates of crisis years by a natural cubic spline through the other years.
+
+    Parameters
+    ----------
+    estimates : pandas.DataFrame
+        One population's parameters, indexed by year. Only crisis years may be missing.
+    crisis_years : iterable
+        Each must lie between two ordinary years, since a spline cannot be trusted beyond its data.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy, with a column ``interpolated`` marking the rows that were replaced. An interpolated
+        ``background`` is held at or above zero, as a fitted one is.
+
+    Examples
+    --------
+    >>> modes = pd.DataFrame({"mode": [70.0, 71, 40, 73]}, index=range(1992, 1996))
+    >>> smooth_crises(modes, [1994])["mode"].round(1).tolist()
+    [70.0, 71.0, 72.0, 73.0]
+    """
+    years, wanted = estimates.index.to_numpy(float), set(crisis_years)
+    if np.any(np.diff(years) <= 0):
+        raise ValueError("estimates must be indexed by rising years; select one population")
+    if absent := wanted - set(years):
+        raise ValueError(f"there is no row for the crisis year {min(absent):g}")
+    crisis, values = np.isin(years, list(wanted)), estimates.to_numpy(float).copy()
+    if crisis[0] or crisis[-1]:
+        raise ValueError(
+            "the first or last year is a crisis year; end the series at ordinary years"
+        )
+    if (gaps := years[np.isnan(values).any(axis=1) & ~crisis]).size:
+        raise ValueError(f"{gaps[0]:g} has no estimate; list it as a crisis year to interpolate it")
+    values[crisis] = CubicSpline(years[~crisis], values[~crisis], bc_type="natural")(years[crisis])
+    smooth = pd.DataFrame(values, estimates.index, estimates.columns)
+    if "background" in smooth:
+        smooth["background"] = smooth["background"].clip(lower=0)
+    return smooth.assign(interpolated=crisis)
