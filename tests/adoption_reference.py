@@ -1,4 +1,4 @@
-"""The adoption model in plain NumPy, written from the paper's equations and vectorised over ages."""
+"""The adoption model in plain NumPy, from the paper's equations, vectorised over ages."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,9 +48,10 @@ def france(wage: float = 50, modern_share: float = 0.0007) -> ml.Economy:
     """France from 1816 to 2017, on the stored estimates."""
     ages = ml.load_estimates("adoption_france")
     births = ml.load_estimates("adoption_trends", series="birth rate", place="France")["value"]
-    schedules = (ages[name].to_numpy() for name in ("obsolete_qx", "modern_qx", "age_share"))
     return ml.Economy(
-        *schedules,
+        ages["obsolete_qx"].to_numpy(),
+        ages["modern_qx"].to_numpy(),
+        ages["age_share"].to_numpy(),
         births.to_numpy(),
         wage=wage,
         growth=0.02,

@@ -114,6 +114,14 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def age_range(ages: Sequence[float]) -> tuple[float, float]:
+    """Return the first and last age of a window."""
+    if np.shape(ages) != (2,):
+        raise ValueError(f"ages must be a pair, the first and the last, not {ages!r}")
+    first = number(ages[0], "the first age", at_least=0)
+    return first, number(ages[1], "the last age", at_least=first + 1)
+
+
 def require_columns(frame: pd.DataFrame, name: str, columns: Sequence[str]) -> None:
     """Refuse a frame that lacks any of `columns`."""
     if missing := [column for column in columns if column not in frame]:

@@ -62,7 +62,7 @@ def cohort_diagonal(periods: pd.DataFrame, cohort: int, max_age: int | None = No
             count == 0,
             ages,
             f"{who} has no data",
-            f"the data run from {years}, so choose another cohort, or only part of it with max_age=",
+            f"the data run from {years}, so choose another cohort, or part of it with max_age=",
         )
         diagonals.append(rows.sort_values("age"))
     followed = pd.concat(diagonals, ignore_index=True).assign(cohort=cohort)

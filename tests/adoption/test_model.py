@@ -107,8 +107,8 @@ def test_an_invalid_equilibrium_is_named(model, economy, options, message):
         (lambda: replace(france(), modern_qx=np.full(111, 0.1)), "below 1 at age 110"),
         (lambda: replace(france(), age_structure=[1, 2]), "2 values for 111 ages"),
         (lambda: france().share_for_death_rate(0.02513), "no modern share gives"),
-        (lambda: ml.Adoption.fit(france(), [0.02] * 5), "5 death rates for 202 years"),
-        (lambda: ml.Adoption.fit(france(), [0.02] * 202, free=["beta"]), "free parameter"),
+        (lambda: ml.Adoption().fit(france(), [0.02] * 5), "5 death rates for 202 years"),
+        (lambda: ml.Adoption().fit(france(), [0.02] * 202, free=["beta"]), "free parameter"),
     ],
 )
 def test_bad_input_is_refused(make, message):
@@ -118,7 +118,7 @@ def test_bad_input_is_refused(make, message):
 
 def test_calibration_recovers_its_parameters():
     truth = replace(MODEL, efficiency=0.02, substitution=0.2)
-    fit = ml.Adoption.fit(france(), truth.solve(france(modern_share=0.002)).path.death_rate)
+    fit = ml.Adoption().fit(france(), truth.solve(france(modern_share=0.002)).path.death_rate)
     assert fit.converged
     found = [fit.model.efficiency, fit.model.substitution, fit.economy.modern_share]
     assert_allclose(found, [0.02, 0.2, 0.002], rtol=1e-3)
@@ -136,9 +136,16 @@ def test_france_is_fitted_to_within_the_target(source):
     deaths = total("Deaths_1x1").groupby("year").deaths.sum() / people
     start = exposure.exposure[exposure.year == 1816]
     economy = ml.Economy(
-        tables[1816], tables[2017], start, births, wage=50, growth=0.02, modern_share=0.01
+        tables[1816],
+        tables[2017],
+        start,
+        births,
+        wage=50,
+        growth=0.02,
+        modern_share=0.01,
+        first_year=1816,
     )
-    fit = ml.Adoption.fit(economy, deaths)
+    fit = ml.Adoption().fit(economy, deaths)
     errors = fit.equilibrium.path.death_rate.to_numpy() - deaths
     assert len(errors) == 202
     assert fit.rmse == pytest.approx(np.sqrt(np.mean(errors**2)))

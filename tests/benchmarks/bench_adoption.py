@@ -12,7 +12,7 @@ def main() -> None:
     deaths = ml.load_estimates("adoption_trends", series="death rate", place="France")["value"]
     free = ["curvature", "life_value", "goods_weight", "substitution", "efficiency"]
     free += ["max_contacts", "modern_share"]
-    full = seconds(lambda: ml.Adoption.fit(economy, deaths, free=free), 1)
+    full = seconds(lambda: ml.Adoption().fit(economy, deaths, free=free), 1)
     report("Adoption: calibration of seven parameters", full)
 
 

@@ -123,6 +123,7 @@ def test_the_bootstrap_has_the_spread_of_new_cohorts(capsys, monkeypatch):
         (100 * CURVE, {}, "must be 1 at age 0, not 100"),
         ([1, 0.9, 0.95], {}, "survival rises at age 2"),
         ([1, 0.9, np.nan], {}, "survival is missing at age 2"),
+        (pd.Series(CURVE)[::5], {}, "index skips"),
         (CURVE[:6], {}, "5 ages .* too few for 6"),
         (np.ones(50), {}, "0 ages .* too few"),
         (np.insert(CURVE, 9, CURVE[8]), {"target": "log_qx"}, "nobody dies at age 8"),

@@ -91,6 +91,7 @@ def test_every_table_is_fitted_or_flagged():
         "children": (good.assign(age=good.age / 100), "failed", "too few"),
         "no exposure": (good.assign(exposure=good.exposure * ~old), "failed", "no exposure"),
         "negative": (good.assign(deaths=-good.deaths), "failed", "negative"),
+        "gap": (good[~good.age.between(70, 79)], "failed", "are missing"),
         "twice": (pd.concat([good, good]), "failed", "repeat"),
         "falling": (good.assign(deaths=good.exposure / good.age), "failed", "does not rise"),
     }

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlab._checks import Floats, as_vector, by_age, number, refuse, whole
@@ -51,6 +52,8 @@ class Economy:
             checked[name] = q = by_age(getattr(self, name), name, ages)
             refuse(q > 1, ages, f"{name} is above 1", "give probabilities")
             refuse(q[-1:] < 1, ages[-1:], f"{name} is below 1", "the last age must close the table")
+        if np.median(np.subtract(self.modern_qx, np.asarray(self.obsolete_qx))) > 0:
+            raise ValueError("modern_qx is above obsolete_qx at most ages; are the two swapped?")
         people = by_age(self.age_structure, "age_structure", ages)
         checked["age_structure"] = people / number(people.sum(), "age_structure's total", above=0)
         checked["birth_rates"] = as_crude_rates(self.birth_rates, "birth_rates", self.first_year)
@@ -79,6 +82,8 @@ class Economy:
         It has this economy's technologies and starting age structure, `relative_wage` times its
         wage in `first_year`, and a birth rate that falls by the share `birth_decline` each year.
         """
+        if abs(first_year - self.first_year) > 500:
+            raise ValueError(f"this economy starts in year {self.first_year}; set its first_year")
         wage = self.wage * (1 + self.growth) ** (first_year - self.first_year)
         return replace(
             self,
@@ -103,6 +108,9 @@ class Economy:
 def as_crude_rates(values: ArrayLike, name: str, first_year: int) -> Floats:
     """Return yearly rates per person, refusing those that must be per thousand."""
     rates = as_vector(values, name)
+    labels = values.index if isinstance(values, pd.Series) else pd.Index([])
+    if labels.name == "year" and not np.array_equal(labels, first_year + np.arange(rates.size)):
+        raise ValueError(f"{name} must have every year in order from first_year, {first_year}")
     if (bad := np.flatnonzero(~((rates > 0) & (rates < 0.5)))).size:
         raise ValueError(
             f"{name} is {rates[bad[0]]:g} in year {first_year + bad[0]}; "

@@ -104,7 +104,7 @@ class Adoption:
         object.__setattr__(self, "adult_age", whole(self.adult_age, "adult_age"))
 
     def choice(self, wage: float, modern_share: float, gain: float) -> "pd.Series[float]":
-        """One obsolete adult's best ``goods`` and ``time``, ``consumption`` and ``adoption`` chance.
+        """An obsolete adult's best ``goods``, ``time``, ``consumption`` and ``adoption`` chance.
 
         `gain` is what being modern adds to the expected value of her life from next year on.
         """
@@ -113,7 +113,7 @@ class Adoption:
         reach, as_time = kernels.cheapest_mix(p, wage)
         x = kernels.best_spending(p, wage, reach, self.discount * ceiling * number(gain, "gain"))
         time, chance = as_time * x / wage, -ceiling * np.expm1(-reach * x)
-        self._check(*(np.array([[value]]) for value in (wage - x, time, chance)), first_year=None)
+        self._check(np.array([[wage - x]]), np.array([[time]]), np.array([[chance]]))
         goods = (1 - as_time) * x
         return pd.Series(
             {"goods": goods, "time": time, "consumption": wage - x, "adoption": chance}
@@ -197,8 +197,9 @@ class Adoption:
             "modern_share": share[:years],
         } | {name: (seekers * table).sum(axis=1) for name, table in choices.items()}
         index = pd.RangeIndex(e.first_year, e.first_year + years, name="year")
-        tables = (pd.DataFrame(t, index) for t in (path, old, new, alive, *choices.values()))
-        return Equilibrium(*tables, errors=np.array(errors))  # type: ignore[misc]
+        tables = {"obsolete": old, "modern": new, "survival": alive} | choices
+        by_age = {name: pd.DataFrame(table, index) for name, table in tables.items()}
+        return Equilibrium(pd.DataFrame(path, index), **by_age, errors=np.array(errors))
 
     def channels(self, economy: Economy) -> pd.DataFrame:
         """The crude death rate with both channels, and with growth or the externality off."""
@@ -211,15 +212,17 @@ class Adoption:
         }
         return pd.DataFrame({name: result.path["death_rate"] for name, result in solved.items()})
 
-    @staticmethod
     def fit(
+        self,
         economy: Economy,
         death_rates: ArrayLike,
         *,
         free: Sequence[str] = ("efficiency", "substitution", "modern_share"),
-        start: "Adoption | None" = None,
     ) -> "AdoptionFit":
         """Calibrate to a series of crude death rates by least squares.
+
+        Unlike the other models' `fit`, it is called on a model, which supplies the starting values
+        and the parameters that are held.
 
         Parameters
         ----------
@@ -229,17 +232,15 @@ class Adoption:
             Deaths per person in each of the economy's years.
         free : list of str
             Fields of `Adoption` to estimate, and "wage" or "modern_share". One series says little
-            about most of them, and `efficiency` and the two weights share a scale, so of those three
-            two at most may be free.
-        start : Adoption, optional
-            Starting and held values; by default the paper's.
+            about most of them, and `efficiency` and the two weights share a scale, so at most two
+            of those three may be free.
         """
         from mortlab.adoption.calibration import calibrate
 
-        return calibrate(start or Adoption(), economy, death_rates, free)
+        return calibrate(self, economy, death_rates, free)
 
     def _check(
-        self, consumption: Floats, time: Floats, chance: Floats, first_year: int | None
+        self, consumption: Floats, time: Floats, chance: Floats, first_year: int | None = None
     ) -> None:
         least = -np.log(self.life_value) / self.curvature
         faults = [

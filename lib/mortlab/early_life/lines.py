@@ -1,12 +1,13 @@
 """Two numbers for each cohort's adult life, and one for its childhood."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlab._checks import Floats, number, one_of, require_columns, table_keys, whole
+from mortlab._checks import Floats, age_range, number, one_of, require_columns, table_keys, whole
 
 
 def _window(
@@ -34,7 +35,7 @@ def _window(
 def _refuse_gaps(
     cohorts: pd.DataFrame, gaps: ArrayLike, first: int, problem: str, omit: str
 ) -> None:
-    rows, ages = np.nonzero(gaps)
+    rows, ages = np.nonzero(np.asarray(gaps))
     if rows.size:
         who = ", ".join(map(str, cohorts.iloc[rows[0]])) or "the cohort"
         raise ValueError(
@@ -85,8 +86,8 @@ def gompertz_lines(
        cohort  log_level  slope
     0    1900     -5.521   0.08
     """
-    first = whole(ages[0], "the first age")
-    last, origin = whole(ages[1], "the last age", at_least=first + 1), number(origin, "origin")
+    first, last = (whole(age, "an age") for age in age_range(ages))
+    origin = number(origin, "origin")
     cohorts, mx = _window(rates, by, first, last)
     used = mx > 0
     if one_of(missing, "missing", ("error", "omit")) == "error":
@@ -154,7 +155,7 @@ def doubling_time(slope: ArrayLike) -> Floats:
     >>> print(f"{doubling_time(0.087):.1f}")
     8.0
     """
-    return np.log(2) / _positive(slope, "slope")
+    return math.log(2) / _positive(slope, "slope")
 
 
 def maximum_life_span(

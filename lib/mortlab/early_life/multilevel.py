@@ -100,6 +100,9 @@ def fit_multilevel(
     """
     predictors = [predictors] if isinstance(predictors, str) else list(predictors)
     require_columns(lines, "lines", [*_STATISTICS, *predictors])
+    if "intercept" in predictors:
+        raise ValueError("the model has an intercept already; rename that predictor")
+    lines = lines.infer_objects()
     _refuse_missing(lines[_STATISTICS])
     if lines["origin"].nunique() > 1:
         raise ValueError("the lines have different origins, so their levels are not comparable")

@@ -101,7 +101,7 @@ class Frailty:
 
     def death_rates(self, age: ArrayLike, width: ArrayLike = 1) -> Floats:
         """The cohort's mean hazard between `age` and `age + width`."""
-        years = np.asarray(width, dtype=float)
+        age, years = np.broadcast_arrays(age, np.asarray(width, dtype=float))
         if not np.all(years > 0):
             raise ValueError("width must be above 0")
         before, after = (self._survivors(x).log_survival for x in (age, np.add(age, years)))

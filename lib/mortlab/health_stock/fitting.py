@@ -285,6 +285,9 @@ class Problem:
 
 def _checked_curve(survival: ArrayLike) -> Floats:
     ages = np.arange(float(as_vector(survival, "survival").size))
+    if isinstance(survival, pd.Series) and survival.index.dtype.kind in "if":
+        skips = np.diff(survival.index) != 1
+        refuse(skips, ages[1:], "survival's index skips", "give one value for each single age")
     curve = by_age(survival, "survival", ages)
     if abs(curve[0] - 1) > 1e-9:
         raise ValueError(

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from mortlab._checks import (
     Floats,
+    age_range,
     as_intervals,
     by_age,
-    number,
     refuse,
     require_columns,
     table_keys,
@@ -25,7 +25,7 @@ _FAILURES = {
     likelihood.MISSING: "deaths, exposure or width is missing",
     likelihood.NEGATIVE: "a count is negative",
     likelihood.NO_EXPOSURE: "there are deaths with no exposure",
-    likelihood.BAD_AGES: "ages repeat or overlap",
+    likelihood.BAD_AGES: "ages repeat, overlap or are missing",
     likelihood.TOO_FEW: "too few ages have deaths",
     likelihood.NO_RISE: "mortality does not rise with age",
     likelihood.UNFINISHED: "the search did not converge",
@@ -83,7 +83,9 @@ def fit(
         GompertzMakeham(*result[1:4]),
         pd.Series([row[f"{part}_se"] for part in PARTS], PARTS),
         pd.DataFrame(result[4:13].reshape(3, 3), PARTS, PARTS),
-        *(float(row[name]) for name in ("log_likelihood", "r_squared", "dispersion")),  # type: ignore[arg-type]
+        log_likelihood=float(row["log_likelihood"]),
+        r_squared=float(row["r_squared"]),
+        dispersion=float(row["dispersion"]),
         converged=True,
         weakness=row["reason"],
     )
@@ -102,7 +104,8 @@ def fit_gompertz_makeham(
     ----------
     tables : pandas.DataFrame
         ``age``, ``deaths`` and ``exposure``, in any order of rows. Without a ``width`` column each
-        interval runs to its table's next age, and the last is as wide as the one before.
+        interval runs to its table's next age, and the last is as wide as the one before: leave out
+        an open group such as 85+.
     ages : (float, float)
         Use the intervals that lie within these ages last birthday.
     by : list of str, optional
@@ -125,22 +128,30 @@ def fit_gompertz_makeham(
     """
     require_columns(tables, "tables", ["age", "deaths", "exposure"])
     keys = table_keys(tables, by, ("population", "sex", "year", "cohort"))
-    first = number(ages[0], "the first age")
-    last = number(ages[1], "the last age", above=first)
+    first, last = age_range(ages)
     if tables.empty or tables["age"].isna().any():
         raise ValueError("tables must have rows, and an age in each")
     groups = tables.groupby(keys or np.zeros(len(tables)), dropna=False, observed=True)
     columns = ["age", "width" if "width" in tables else "age", "deaths", "exposure"]
     rows = np.array([tables[name].to_numpy(float, na_value=np.nan) for name in columns])
     table = groups.ngroup().to_numpy()
-    order = np.argsort(table * (np.ptp(rows[0]) + 1) + rows[0], kind="stable")
-    rows, table = rows.take(order, axis=1), table[order]
+    rank = table * (np.ptp(rows[0]) + 1) + rows[0]
+    if np.any(rank[1:] < rank[:-1]):
+        order = np.argsort(rank, kind="stable")
+        rows, table = rows.take(order, axis=1), table[order]
     if "width" not in tables:
-        gaps = np.where(np.diff(table, append=-1) == 0, np.diff(rows[0], append=0), np.nan)
-        rows[1] = np.where(np.isnan(gaps), np.roll(gaps, 1), gaps)
+        ends = np.append(np.flatnonzero(table[1:] != table[:-1]), -1)
+        np.subtract(rows[0, 1:], rows[0, :-1], out=rows[1, :-1])
+        rows[1, ends] = np.nan
+        rows[1, ends] = rows[1, np.maximum(ends - 1, -len(table))]
     outside = (rows[0] < first) | (rows[0] >= last + 1) | (rows[0] + rows[1] > last + 1)
-    edges = np.searchsorted(table[~outside], np.arange(groups.ngroups + 1))
-    results = likelihood.fit_tables(rows.compress(~outside, axis=1), edges, bool(makeham))
+    if outside.any():
+        rows, table = rows.compress(~outside, axis=1), table[~outside]
+    edges = np.searchsorted(table, np.arange(groups.ngroups + 1))
+    results = likelihood.fit_tables(rows, edges, bool(makeham))
+    if "width" not in tables:  # a missing age makes one interval wider than the next
+        narrowing = (rows[1, :-1] > rows[1, 1:]) & (table[:-1] == table[1:]) & (rows[1, 1:] > 0)
+        results[table[:-1][narrowing]] = [likelihood.BAD_AGES] + [np.nan] * (likelihood.SIZE - 1)
     names = groups.size().index.to_frame(index=False)[keys]
     return pd.concat([names, _describe(results, makeham)], axis=1)
 
