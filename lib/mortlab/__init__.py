@@ -6,12 +6,12 @@ from mortlab.adoption.calibration import AdoptionFit, convergence
 from mortlab.adoption.economy import Economy
 from mortlab.adoption.model import Adoption, Equilibrium, EquilibriumError
 from mortlab.data.bundled import load, load_estimates
-from mortlab.data.hmd import read_hmd
-from mortlab.data.readers import read_mortality
+from mortlab.data.readers import read_hmd, read_mortality
 from mortlab.data.replication import Replication
 from mortlab.data.sources import MissingSourceError, source_folder, source_path
 from mortlab.display.explorer import Explorer, Slider
 from mortlab.display.style import COLORS, label_line, log_axis, shades, use_style
+from mortlab.display.upload import Upload
 from mortlab.early_life.lines import (
     doubling_time,
     early_mortality,
@@ -62,6 +62,7 @@ __all__ = [
     "SelectionCounterfactual",
     "Shock",
     "Slider",
+    "Upload",
     "age_at_death_quantile",
     "arriaga",
     "cohort_diagonal",

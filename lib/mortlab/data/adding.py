@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
-from mortlab.data import sources
-from mortlab.data.hmd import parse_hmd, parse_title, read_text
+from mortlab.data import files, sources
+from mortlab.data.readers import read_hmd
 
 _GRID = r"_\d+x\d+"
 _HMD_TABLE = re.compile(
@@ -20,7 +20,7 @@ _HMD_TABLE = re.compile(
     rf"|Population5?|Births|E0(?:per|coh)(?:{_GRID})?)(?: ?\(\d+\))?\.txt"
 )
 _HMD_CODE = re.compile(r"[A-Z]{3}(?:_[A-Z]{2,3}|[TC](?:NP|ENW)|T[EW])?")
-_USMDB_TABLE = re.compile(rf"\w+_[fmb]ltper{_GRID}\.(?:csv|txt)")
+_USMDB_TABLE = re.compile(rf"(?![A-Z]{{3}}_)\w+_[fmb]ltper{_GRID}\.(?:csv|txt)")
 _UN_TABLE = re.compile(r"WPP2024_[\w-]+\.csv")
 # A file saved from a browser has no code in its name, only a title. These are the book's.
 _CODES = {
@@ -66,7 +66,7 @@ def add(path: Path, *, population: str | None = None, replace: bool = False) -> 
         elif not zipfile.is_zipfile(file):
             yield Outcome(file.name, "refused", "not a whole zip archive; download it again")
         else:
-            with zipfile.ZipFile(file) as archive:
+            with file.open("rb") as stream, files.open_archive(stream, file.name) as archive:
                 for entry in archive.infolist():
                     if not entry.is_dir():
                         place = PurePosixPath(f"{file.stem}/{entry.filename}")
@@ -80,10 +80,10 @@ def _file_one(
     if label.startswith("."):
         return Outcome(label, "skipped", "a hidden file")
     with sources.staging() as folder:
-        staged = folder / f"file{suffix}"
+        staged = folder / re.sub(r"[^\w.() -]", "_", label)[-100:]
         try:
             with open_() as stream, staged.open("wb") as copy:
-                shutil.copyfileobj(stream, copy)
+                shutil.copyfileobj(files.limited(stream, label), copy)
             content = sources.checksum(staged, unzip=True)
             if not content:
                 raise ValueError("the file is cut off or damaged; download it again")
@@ -113,18 +113,18 @@ def _destination(
     if _UN_TABLE.fullmatch(name):
         _expect_header(file, name, b"LocID")
         return f"wpp2024/native/{name}"
-    if _USMDB_TABLE.fullmatch(name) and not parse_title(read_text(file).partition("\n")[0]):
+    if _USMDB_TABLE.fullmatch(name):
         _expect_header(file, name, b"mx")
         return f"usmdb/{name}"
     if table := _HMD_TABLE.search(name):
-        who = parse_hmd(read_text(file), name)["population"].iloc[0]
+        who = read_hmd(file)["population"].iloc[0]
         return f"hmd/{_hmd_code(who, place, population)}/{table[1]}.txt"
     return None
 
 
 def _expect_header(file: Path, name: str, column: bytes) -> None:
-    with gzip.open(file) if file.suffix == ".gz" else file.open("rb") as stream:
-        if not re.search(rb"\b%b\b" % column, stream.read(600)):
+    with file.open("rb") as stream:
+        if not re.search(rb"\b%b\b" % column, files.unpacked(stream, name).read(600)):
             raise ValueError(f"{name} has no {column.decode()} column; download it again")
 
 

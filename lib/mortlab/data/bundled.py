@@ -1,5 +1,6 @@
 """The data sets and estimates that ship with the package."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -20,7 +21,8 @@ def _read(folder: str, name: str) -> pd.DataFrame:
     return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
 
-def _select(frame: pd.DataFrame, name: str, where: dict[str, object]) -> pd.DataFrame:
+def select(frame: pd.DataFrame, name: str, where: Mapping[str, object]) -> pd.DataFrame:
+    """The rows with these values in these columns. A value that matches none is an error."""
     for column, wanted in where.items():
         one_of(column, f"a column of {name}", list(frame.columns))
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]  # type: ignore[call-overload]
@@ -53,7 +55,7 @@ def load(name: str, /, **where: object) -> pd.DataFrame:
     0  male  2012    0     102  30123.833
     1  male  2012   80     789  11554.167
     """
-    return _select(_read("bundled", name), name, where)
+    return select(_read("bundled", name), name, where)
 
 
 def load_estimates(name: str, /, **where: object) -> pd.DataFrame:
@@ -71,4 +73,4 @@ def load_estimates(name: str, /, **where: object) -> pd.DataFrame:
     >>> load_estimates("health_stock_france", cohort=1816).accident_rate.round(3).tolist()
     [0.008, 0.008]
     """
-    return _select(_read("estimates", name), name, where)
+    return select(_read("estimates", name), name, where)

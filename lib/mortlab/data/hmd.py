@@ -1,10 +1,6 @@
-"""Text files of the Human Mortality Database (HMD)."""
+"""Text files of the Human Mortality Database (HMD) and the US Mortality DataBase."""
 
-import gzip
 import re
-import zlib
-from os import PathLike
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +15,7 @@ _MEASURES = {
     "Births": "births",
     "Life expectancy at birth": "ex",
     "Life tables": "",
+    "Lifetables": "",  # as the US Mortality DataBase spells it
 }
 _TITLE = re.compile(rf"(?P<who>.+?)\s*,\s*(?P<kind>{'|'.join(_MEASURES)})\s*\((?P<rest>.*)")
 _SEXES = {"Female": "female", "Male": "male", "Total": "total"}
@@ -39,56 +36,23 @@ def parse_title(line: str) -> Title | None:
     found = _TITLE.match(line.strip())
     if not found:
         return None
-    sex = re.search(r"\),\s*(Female|Male|Total)", found["rest"])
+    sex = re.search(r"\),\s*(Female|Male|Total|Both)", found["rest"])
     population = found["who"].removesuffix(", Total Population")
-    return Title(population, found["kind"], "cohort" in found["rest"], sex and _SEXES[sex[1]])
-
-
-def read_text(path: Path) -> str:
-    """The text of a plain or gzipped file, whatever its name."""
-    if not path.is_file():
-        raise FileNotFoundError(f"there is no file at {path}")
-    content = path.read_bytes()
-    try:
-        return (gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content).decode(
-            "utf-8-sig"
-        )
-    except (EOFError, OSError, zlib.error):
-        raise ValueError(f"{path.name} is cut off or damaged; download it again") from None
-    except UnicodeDecodeError:
-        raise ValueError(f"{path.name} is not UTF-8 text, as HMD's files are") from None
-
-
-def read_hmd(path: str | PathLike[str]) -> pd.DataFrame:
-    """Read any one HMD table, plain or gzipped, into a tidy frame.
-
-    Use `read_mortality` for death rates. This reader also takes the tables that have none:
-    population sizes, births, life expectancies, or deaths without their exposures.
-
-    Returns
-    -------
-    pandas.DataFrame
-        ``population``, ``sex``, ``year`` or ``cohort``; ``last_year`` or ``last_cohort`` if years
-        are grouped; ``age`` and ``width`` (infinite for the open interval); then the table's
-        values, with NaN where HMD prints a dot. Population files give two counts for a year in
-        which borders moved, told apart by ``territory``: "before", "after", else "unchanged".
-    """
-    file = Path(path)
-    return parse_hmd(read_text(file), file.name)
+    return Title(
+        population, found["kind"], "cohort" in found["rest"], sex and _SEXES.get(sex[1], "total")
+    )
 
 
 def parse_hmd(text: str, name: str) -> pd.DataFrame:
     """Parse the text of an HMD file; `name` is for messages."""
     lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip()}
-    if not lines:
-        raise ValueError(f"{name} is empty; download it again")
     first = lines.pop(min(lines))
     title = parse_title(first)
     if title is None:
-        hint = "it is a web page, so log in to HMD and save the data again"
-        if not first.lstrip().startswith("<"):
-            hint = "expected a title such as 'Sweden, Death rates (period 1x1)'"
-        raise ValueError(f"{name} is not an HMD table: it starts {first[:60]!r}; {hint}")
+        raise ValueError(
+            f"{name} is not an HMD table: it starts {first[:60]!r}; "
+            "expected a title such as 'Sweden, Death rates (period 1x1)'"
+        )
     cells = _cells(lines, title, name)
 
     frame = pd.DataFrame({"population": title.population}, index=cells.index)

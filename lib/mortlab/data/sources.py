@@ -17,6 +17,7 @@ import pooch
 import requests
 
 from mortlab._checks import one_of
+from mortlab.data.files import limited
 
 ORIGIN = "https://raw.githubusercontent.com"
 
@@ -109,7 +110,7 @@ def checksum(path: Path, *, unzip: bool) -> str:
     """SHA-256 of a file, or of its content if `unzip` and it is gzipped; empty if that fails."""
     try:
         with gzip.open(path) if unzip and path.suffix == ".gz" else path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+            return hashlib.file_digest(limited(stream, path.name), "sha256").hexdigest()
     except (EOFError, gzip.BadGzipFile, zlib.error):
         return ""
 

@@ -167,9 +167,14 @@ class Explorer:
             bundle["text/html"] = self.html()
         else:  # a viewer without widgets falls back on the picture
             bundle["image/png"] = base64.b64encode(self.picture()).decode()
-            view = {"version_major": 2, "version_minor": 0, "model_id": self.widget().model_id}
-            bundle["application/vnd.jupyter.widget-view+json"] = view
+            bundle |= widget_view(self.widget())
         display(bundle, raw=True)
+
+
+def widget_view(widget: Any) -> dict[str, object]:
+    """The part of a display bundle that shows a live widget."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}
 
 
 def _uri(png: bytes) -> str:

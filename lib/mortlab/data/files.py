@@ -1,0 +1,115 @@
+"""From a file, however it was compressed or encoded, to bytes and text, within size limits."""
+
+import codecs
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+#: The most that a file or archive may unpack to. The UN's largest life tables are about 1 GB.
+MAX_BYTES = 8 * 2**30
+#: The most for a table that is read whole, which is every kind but the UN's.
+MAX_TABLE_BYTES = 128 * 2**20
+_MAX_LINE = 2**20
+Stream = IO[bytes] | io.BufferedIOBase
+
+
+def refuse_size(name: str, size: int, limit: int) -> None:
+    """Refuse a file of more than `limit` bytes."""
+    if size > limit:
+        raise ValueError(
+            f"{name} unpacks to more than the limit of {limit / 2**20:,.0f} MB; "
+            "save the rows you need as a smaller file"
+        )
+
+
+class _Limited(io.RawIOBase):
+    """A stream that gives up once it is too long, or has a line that never ends."""
+
+    def __init__(self, stream: Stream, name: str, lines: bool) -> None:
+        self.stream, self.label, self.lines, self.total, self.line = stream, name, lines, 0, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        chunk = self.stream.read(len(buffer))
+        buffer[: len(chunk)] = chunk
+        self.total += len(chunk)
+        refuse_size(self.label, self.total, MAX_BYTES)
+        self.line = 0 if b"\n" in chunk or b"\r" in chunk else self.line + len(chunk)
+        if self.lines and self.line > _MAX_LINE:
+            raise ValueError(f"{self.label} has a line over the limit of 1 MB, so it is no table")
+        return len(chunk)
+
+
+def limited(stream: Stream, name: str, *, lines: bool = False) -> io.BufferedReader:
+    """`stream` under the size limit, with a buffer to peek into."""
+    return io.BufferedReader(_Limited(stream, name, lines), 2**16)
+
+
+@contextmanager
+def intact(name: str) -> Iterator[None]:
+    """Turn the many ways in which unpacking fails into one message."""
+    try:
+        yield
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
+        raise ValueError(f"{name} is cut off or damaged; download or save it again") from None
+
+
+def unpacked(stream: IO[bytes], name: str) -> io.BufferedReader:
+    """The content of a text file, which is gzipped or not whatever its name says."""
+    raw = limited(stream, name)
+    zipped = raw.peek(2)[:2] == b"\x1f\x8b"
+    return limited(gzip.GzipFile(fileobj=raw) if zipped else raw, name, lines=True)
+
+
+def open_archive(stream: IO[bytes], name: str) -> zipfile.ZipFile:
+    """A zip archive whose entries are within the limit. They cannot exceed their stated sizes."""
+    archive = zipfile.ZipFile(stream)
+    refuse_size(name, sum(entry.file_size for entry in archive.infolist()), MAX_BYTES)
+    if any(entry.flag_bits & 1 for entry in archive.infolist()):
+        raise ValueError(f"{name} is protected by a password; unpack it first")
+    return archive
+
+
+def read_text(content: IO[bytes], name: str, encoding: str | None = None) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows' Western code page."""
+    data = content.read(MAX_TABLE_BYTES + 1)
+    refuse_size(name, len(data), MAX_TABLE_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(f"{name} is an old .xls or a protected workbook; save it as .xlsx or CSV")
+    try:
+        text = data.decode(encoding or detect_encoding(data))
+    except (UnicodeDecodeError, LookupError) as error:
+        raise ValueError(f"{name} cannot be decoded ({error}); give encoding=") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise ValueError(f"{name} is empty; download or save it again")
+    if "\0" in text:
+        raise ValueError(f"{name} is not text; give a CSV, text or .xlsx file")
+    if re.match(r"\s*<(!doctype|html|head|body|\?xml|meta|script|title|div|!--)", text, re.I):
+        raise ValueError(
+            f"{name} is a web page, perhaps a login or error page; log in and save the data again"
+        )
+    return text
+
+
+def detect_encoding(data: bytes) -> str:
+    """The encoding that `read_text` would use."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for half, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
+        if half.count(0) > 0.8 * len(half):
+            return encoding
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

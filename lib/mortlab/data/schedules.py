@@ -1,0 +1,144 @@
+"""Checks that what was read is a schedule of mortality, and rates for those that lack them."""
+
+import warnings
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from mortlab.life_table import life_table
+
+KEYS = ("population", "location_id", "variant", "sex", "year", "last_year", "cohort", "last_cohort")
+_ORDER = [*KEYS, "age", "width", "deaths", "exposure", "mx", "qx"]
+
+
+def _tables(frame: pd.DataFrame) -> "pd.Series[int]":
+    """The number of the table that each row belongs to."""
+    keys = [key for key in KEYS if key in frame]
+    return frame.groupby(keys or np.zeros(len(frame)), dropna=False).ngroup()
+
+
+def complete(frame: pd.DataFrame, name: str, unit_stated: bool) -> pd.DataFrame:
+    """Sort and check a table from `tables`, and give it widths and death rates."""
+    frame = frame.assign(table=_tables(frame)).sort_values(["table", "age"], kind="stable")
+
+    def refuse(bad: "pd.Series[bool]", problem: str) -> None:
+        if bad.any():
+            row = frame.index[bad][0]
+            raise ValueError(f"{name}, row {row} (age {frame['age'].loc[row]:g}): {problem}")
+
+    refuse(
+        (frame["age"] > 150) | (frame["width"] <= 0), "this is not a possible age; is it a date?"
+    )
+    refuse(
+        frame.duplicated(["table", "age"]),
+        "this age appears twice; if the file holds several tables, name the column that tells "
+        'them apart, as in columns={"population": "Region"}',
+    )
+    if "population" in frame:
+        bare = frame["population"].str.casefold().str.strip(".,; ")
+        respelled = frame["population"] != frame["population"].groupby(bare).transform("first")
+        refuse(respelled, "its population is spelled otherwise in other rows; make them agree")
+    ages = frame.groupby("table")["age"]
+    refuse(
+        ages.transform("size") == 1, "no other age has this population, sex and year; check them"
+    )
+    gap, before = -ages.diff(-1), ages.diff()
+    # Some offices write 1-5 for the interval that ends on the fifth birthday.
+    stated = frame["width"].where(np.isfinite(frame["width"]) & gap.notna())
+    if stated.count() > 2 and ((stated - 1 == gap) | stated.isna() | (frame["age"] == 0)).all():
+        frame["width"] = frame["width"].where(stated.isna(), gap)
+    refuse(frame["width"] > gap, "this age group overlaps the next; remove subtotals")
+    following, earlier = (
+        gap.groupby(frame["table"]).shift(-1),
+        before.groupby(frame["table"]).shift(),
+    )
+    jump = (gap > following) | (following.isna() & (gap > before) & (before == earlier))
+    refuse(
+        (frame["width"] < gap) | (frame["width"].isna() & jump),
+        "the ages after this one are missing; add them, or write wider groups as ranges (80-89)",
+    )
+    frame["width"] = frame["width"].fillna(gap).fillna(np.inf)
+
+    measures = [column for column in ("deaths", "exposure", "mx", "qx", "lx") if column in frame]
+    for column in measures:
+        refuse(frame[column] < 0, f"{column} is negative; correct it, or leave the cell empty")
+    if "deaths" in frame and "exposure" in frame:
+        stranded = (frame["deaths"] > 0) & (frame["exposure"] == 0)
+        refuse(stranded, "there are deaths with no exposure; correct it, or pool the oldest ages")
+        frame["mx"] = frame["deaths"] / frame["exposure"].where(frame["exposure"] > 0)
+    if "lx" in frame:
+        later = frame.groupby("table")["lx"].shift(-1, fill_value=0)
+        refuse(frame["lx"].isna(), "the number of survivors is missing; fill it in")
+        refuse(later > frame["lx"], "survivors rise after this age; check the column")
+        frame = frame.assign(qx=1 - later / frame["lx"])[frame["lx"] > 0]
+    if "qx" in frame:
+        refuse(frame["qx"] > 1, "the probability is above 1; if it is in percent give per=100")
+    if "mx" not in frame:
+        refuse(frame["qx"].isna(), "the probability is missing; fill it in")
+        frame["mx"] = pd.concat(_rates(rows, name) for _, rows in frame.groupby("table"))
+    if frame["mx"].isna().all():
+        raise ValueError(f"{name} has no age-specific mortality: every value is missing")
+    if not unit_stated:
+        _refuse_hidden_unit(frame, name)
+    if (gaps := frame.index[frame["mx"].isna()]).size:
+        warnings.warn(
+            f"{name}: {gaps.size} rows, from row {gaps.min()}, have no rate, because a value is "
+            "missing or suppressed or there is no exposure; their mx is NaN",
+            stacklevel=2,
+        )
+    if (oldest := ages.max()).iloc[-1] < oldest.iloc[:-1].min():
+        warnings.warn(
+            f"{name}: its last table stops at age {oldest.iloc[-1]:g}; is it cut off?", stacklevel=2
+        )
+    if np.all(frame["age"] % 1 == 0):
+        frame["age"] = frame["age"].astype(int)
+    return frame[[column for column in _ORDER if column in frame]].reset_index(drop=True)
+
+
+def _rates(rows: pd.DataFrame, name: str) -> "pd.Series[float]":
+    sex = rows["sex"].iloc[0] if "sex" in rows else "total"
+    try:
+        return life_table(rows["age"], qx=rows["qx"], sex=sex)["mx"].set_axis(rows.index)
+    except ValueError as error:
+        raise ValueError(f"{name}, in the table from row {rows.index[0]}: {error}") from None
+
+
+def _refuse_hidden_unit(frame: pd.DataFrame, name: str) -> None:
+    """No human population loses a tenth of its young, or all of its old, in a year as a rule."""
+    young, known = frame["age"].between(1, 49), frame["mx"].where(frame["age"] < 85).dropna()
+    if (
+        frame["mx"][young].median() > 0.1
+        or (known > 1).sum() > known.size / 10
+        or (known > 20).any()
+    ):
+        row: Hashable = known.idxmax()
+        remedy = "give per=1000, per=100_000 or per=100, or per=1 if they are right"
+        if "exposure" in frame:
+            remedy = 'if exposure is in thousands, head it "exposure (thousands)"; else give per=1'
+        raise ValueError(
+            f"{name}: the rates are too high to be per person, as in row {row}, where it is "
+            f"{known.max():g}; {remedy}"
+        )
+
+
+def warn_if_implausible(frame: pd.DataFrame, name: str) -> None:
+    """Warn of tables whose adult rates are near zero, or whose rates fall in old age."""
+    table = _tables(frame)
+
+    def mean_rate(first: int, last: int) -> "pd.Series[float]":
+        return frame["mx"].where(frame["age"].between(first, last)).groupby(table).mean()
+
+    doubts = {
+        "rates at ages 50 to 79 are near zero; were they divided twice?": mean_rate(50, 79)
+        < 0.0005,
+        "rates fall in old age; are these counts, or is the wrong column read?": (
+            mean_rate(80, 94) < mean_rate(60, 74)
+        ),
+    }
+    for doubt, which in doubts.items():
+        if which.any():
+            first = frame[table == which.idxmax()].iloc[0]
+            label = ", ".join(str(first[key]) for key in KEYS if key in frame) or "the table"
+            others = f" and {which.sum() - 1} more" if which.sum() > 1 else ""
+            warnings.warn(f"{name} is implausible: in {label}{others}, {doubt}", stacklevel=3)
