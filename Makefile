@@ -5,7 +5,7 @@ SITE := _build/html/index.html
 SITE_INPUTS := _config.yml _toc.yml $(shell find book lib data -type f \
 	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*')
 
-.PHONY: book test test-install lint lab refresh estimates bench bundled lock clean
+.PHONY: book test test-install lint lab refresh estimates bench assignments grade bundled lock clean
 .DELETE_ON_ERROR:
 
 book: $(SITE)  ## Execute the chapters and build the site into _build/html
@@ -34,6 +34,12 @@ estimates: $(ENV)  ## Recompute data/estimates from the sources, by rerunning th
 
 bench: $(ENV)  ## Time each model against a plain peer
 	@set -e; for file in tests/benchmarks/bench_*.py; do PYTHONPATH=tests $(BIN)/python $$file; done
+
+assignments: $(ENV)  ## Build student notebooks, solutions and autograders from the masters
+	$(BIN)/python book/_ext/course.py build
+
+grade: $(ENV)  ## Runs students' code: make grade ASSIGNMENT=frailty SUBMISSIONS=folder
+	$(BIN)/python book/_ext/course.py grade "$(ASSIGNMENT)" "$(SUBMISSIONS)" $(ARGS)
 
 bundled: $(ENV)  ## Rebuild data/bundled from the packages it was taken from
 	$(BIN)/python data/build_bundled.py

@@ -3,6 +3,7 @@
 import re
 import subprocess
 from pathlib import Path
+from urllib.parse import quote
 
 import yaml
 
@@ -17,6 +18,15 @@ def public_address(remote: str) -> str:
     """The web address of a GitHub or GitLab remote; empty for any other."""
     found = _REMOTE.fullmatch(remote.strip())
     return f"https://{found['host']}/{found['path']}" if found else ""
+
+
+def binder_link(address: str, branch: str, path: str) -> str:
+    """The link that opens one file of the repository at `address` in Binder's JupyterLab."""
+    host, name = address.removeprefix("https://").split("/", 1)
+    source = f"gh/{name}" if host == "github.com" else f"gl/{quote(name, safe='')}"
+    return (
+        f"https://mybinder.org/v2/{source}/{quote(branch, safe='')}?urlpath=lab/tree/{path}"
+    )
 
 
 def repository_address(root: Path) -> str:
