@@ -1,18 +1,21 @@
 """Figures with sliders: live under a kernel, precomputed on the static site."""
 
 import base64
+import gc
 import io
 import itertools
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 #: Set by the site build, where no kernel will be there to answer a slider.
@@ -79,10 +82,19 @@ class Explorer:
     def picture(self, **values: Any) -> bytes:
         """The figure as a PNG, with sliders that are not named left at their defaults."""
         defaults = {name: slider.values[slider.start] for name, slider in self.sliders.items()}
+        with _young_garbage():
+            pixels = self._pixels(defaults | values)
+        png = io.BytesIO()
+        small = pixels.quantize(128, Image.Quantize.FASTOCTREE)
+        small.putpalette([255 if c > 250 else c for c in small.getpalette() or []])  # true white
+        small.save(png, "png")
+        return png.getvalue()
+
+    def _pixels(self, values: Mapping[str, Any]) -> Image.Image:
         before = set(plt.get_fignums())
         try:
             with plt.ioff():
-                self.draw(**defaults | values)
+                self.draw(**values)
             made = set(plt.get_fignums()) - before
             if len(made) != 1:
                 raise ValueError(
@@ -90,19 +102,15 @@ class Explorer:
                     "start it with plt.subplots() and do not call plt.show()"
                 )
             figure = plt.figure(made.pop())
-            pixels = io.BytesIO()
-            figure.savefig(pixels, format="tiff", dpi=figure.dpi)
+            plt.close(figure)
+            pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # savefig would draw twice
+            return Image.frombuffer("RGBA", size, pixels).convert("RGB")
         except Exception as error:
-            error.add_note(f"while drawing the explorer at {defaults | values}")
+            error.add_note(f"while drawing the explorer at {values}")
             raise
         finally:
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)
-        png = io.BytesIO()
-        small = Image.open(pixels).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
-        small.putpalette([255 if c > 250 else c for c in small.getpalette() or []])  # true white
-        small.save(png, "png")
-        return png.getvalue()
 
     def widget(self) -> Any:
         """The live version: ipywidgets sliders that redraw the figure."""
@@ -175,6 +183,23 @@ def widget_view(widget: Any) -> dict[str, object]:
     """The part of a display bundle that shows a live widget."""
     view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
     return {"application/vnd.jupyter.widget-view+json": view}
+
+
+@contextmanager
+def _young_garbage() -> Iterator[None]:
+    """Collect what a block discards at its end, and not before.
+
+    Figures that outlive a collection pile up in the oldest generation, and sweeping that stalls
+    about one redraw in ten for half a second.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.collect(0)
+            gc.enable()
 
 
 def _uri(png: bytes) -> str:
