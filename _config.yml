@@ -29,11 +29,19 @@ launch_buttons:
   notebook_interface: jupyterlab
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
+  extra_extensions:
+    [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
   local_extensions:
     mortlab_book: book/_ext
   config:
     language: en
+    add_module_names: false
+    autodoc_default_options: {members: true, member-order: bysource}
+    autodoc_typehints: none
+    default_role: literal
+    napoleon_custom_sections: [[Attributes, params_style], [Raises, params_style]]
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
     html_css_files: [book.css]

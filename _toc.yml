@@ -10,14 +10,25 @@ parts:
       - file: book/chapters/early_life
       - file: book/chapters/adoption
       - file: book/chapters/location_scale
+      - file: book/chapters/synthesis
+      - file: book/chapters/own_data
   - caption: Replications
     chapters:
+      - file: book/reference/scorecard
       - file: book/replications/health_stock
       - file: book/replications/frailty
       - file: book/replications/early_life
       - file: book/replications/adoption
       - file: book/replications/location_scale
+  - caption: Teaching
+    chapters:
+      - file: book/assignments/index
+      - file: book/reference/teaching
   - caption: Reference
     chapters:
       - file: book/reference/notation
       - file: book/reference/data
+      - file: book/reference/files
+      - file: book/reference/api
+      - file: book/reference/performance
+      - file: book/reference/bibliography

@@ -1,15 +1,17 @@
-"""Sphinx extension: static explorers, launch buttons, and code inside solutions."""
+"""Sphinx extension: static explorers, launch links, generated pages, and code inside solutions."""
 
 import os
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from mortlab.display.explorer import STATIC
-from repository import repository_address
+from repository import binder_link, repository_address
 
 
 def set_launch_buttons(app: Sphinx, config: Config) -> None:
@@ -23,6 +25,29 @@ def set_launch_buttons(app: Sphinx, config: Config) -> None:
         if "//github.com/" in address
         else "",
     }
+
+
+class BinderRole(SphinxRole):
+    """A link to an assignment in Binder, or nothing if the repository has no address."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        theme = self.config.html_theme_options
+        if not theme["repository_url"]:
+            return [], []
+        path = f"book/assignments/{self.text}.ipynb"
+        link = binder_link(theme["repository_url"], theme["repository_branch"], path)
+        return [nodes.reference(text="(open in Binder)", refuri=link)], []
+
+
+class Generated(SphinxDirective):
+    """Insert the Markdown lines that `module.function`, from this folder, returns."""
+
+    required_arguments, optional_arguments = 1, 1
+
+    def run(self) -> list[nodes.Node]:
+        module, function = self.arguments[0].split(".")
+        lines = getattr(import_module(module), function)(*self.arguments[1:])
+        return self.parse_text_to_nodes("\n".join(lines))
 
 
 def nest_solution_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -57,6 +82,8 @@ def drop_unused_scripts(
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC] = "1"
+    app.add_directive("generated", Generated)
+    app.add_role("binder", BinderRole())
     app.connect("config-inited", set_launch_buttons)
     app.connect("doctree-read", nest_solution_cells, priority=100)
     app.connect("html-page-context", drop_unused_scripts, priority=900)

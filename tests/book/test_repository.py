@@ -51,11 +51,12 @@ def test_a_remote_gives_launch_buttons(checkout):
     for folder in ("book/_ext", "book/_static"):
         shutil.copytree(ROOT / folder, checkout / folder)
     (checkout / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
-    page = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# Page")])
+    page = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# A\n{binder}`b`")])
     page.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(page, checkout / "book/page.ipynb")
     build = "from jupyter_book.cli.main import main; main()"
     subprocess.run([sys.executable, "-c", build, "build", "-q", "-W", checkout], check=True)
     html = (checkout / "_build/html/book/page.html").read_text(encoding="utf-8")
     assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/page.ipynb" in html
+    assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/assignments/b.ipynb" in html
     assert "colab.research.google.com/github/owner/name/blob/main/book/page.ipynb" in html

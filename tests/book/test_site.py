@@ -7,8 +7,10 @@ from urllib.parse import unquote, urldefrag
 
 import pytest
 import yaml
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+import mortlab as ml
 from repository import repository_address
 
 ROOT = Path(__file__).parents[2]
@@ -97,6 +99,27 @@ def test_figures_load_and_are_described(page):
         assert len(alt.split()) >= 8, alt  # Sphinx falls back on the file name
 
 
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_no_serious_accessibility_fault_in_the_content(page, theme):
+    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    content = "article" if page.locator("article").count() else "main"
+    found = Axe().run(page, content).response["violations"]
+    serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    assert [(f["id"], len(f["nodes"]), f["nodes"][0]["html"][:200]) for f in serious] == []
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_a_page_is_light_enough_for_a_phone(site, name):
+    assert (ROOT / f"_build/html/{name}.html").stat().st_size <= 2_500_000
+
+
+def test_the_reference_has_every_public_name(visit):
+    with visit("book/reference/api") as page:
+        text = page.locator("article").inner_text()
+        missing = [n for n in ml.__all__ if not page.locator(f'[id="mortlab.{n}"]').count()]
+        assert [name for name in missing if f"ml.{name}" not in text] == []
+
+
 def test_nothing_scrolls_sideways_on_a_phone(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
@@ -113,7 +136,8 @@ def test_launch_buttons_need_a_known_address(page):
     links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
     launch = [link for link in links if re.search(r"mybinder|colab\.|executablebooks", link)]
     repository = repository_address(ROOT).split(".com/")[-1].split("/")[-1]
-    assert bool(launch) == (bool(repository) and (ROOT / f"{page.name}.ipynb").exists())
+    runnable = (ROOT / f"{page.name}.ipynb").exists() or "{binder}" in source_of(page.name)[0]
+    assert bool(launch) == (bool(repository) and runnable)
     assert all(repository in link for link in launch)
 
 
