@@ -342,3 +342,48 @@ def test_every_real_hmd_layout(source):
     for file in [*folder.glob("FRA*/*x*.txt*"), *folder.glob("GBR_SCO/*x1.txt*")]:
         if "x1" in file.name and not file.name.startswith("cExp"):
             assert ml.read_mortality(file).mx.notna().any(), file
+
+
+@pytest.mark.parametrize("remark", ["Death rates per 1,000", "Death rates (%)"])
+def test_a_unit_outside_the_headings_is_asked_about(remark):
+    table = "Age,Rate\n1-4,0.015\n5-9,0.007\n10-14,0.009\n"
+    for content in (f"{remark}\n{table}", f"{table}\nNote: {remark}\n"):
+        with pytest.raises(ValueError, match=r"mentions a unit.*per=100"):
+            read(content)
+        assert read(content, per=1000).mx[0] == pytest.approx(1.5e-5)
+
+
+def test_cells_formatted_as_percentages_are_divided_once():
+    rows = [("Age", "Death rate (%)"), *zip(STARTS, RATES, strict=True)]
+    book, file = openpyxl.load_workbook(io.BytesIO(workbook(table=rows))), io.BytesIO()
+    for cell in book["table"]["B"]:
+        cell.number_format = "0.00%"
+    book.save(file)
+    assert_allclose(read(file.getvalue()).mx, RATES)
+
+
+def test_footnote_marks_notes_with_commas_and_a_spare_head_count():
+    starred = aged([*RANGES[:-1], "85+*"]) + "Source: Office, 2020\n* Provisional, 2021, 3\n"
+    spare = text([(*row, round(row[2] / 5)) for row in ROWS], "age,deaths,person-years,population")
+    for content in (starred, spare):
+        assert_allclose(read(content).mx, RATES)
+    with pytest.raises(ValueError, match=r"row 20.*cannot read"):
+        read(text([*ROWS[:-1], ("85+ (a)", "..", "..")]))
+
+
+def test_american_life_table_headings():
+    q = ml.load("us_hmd", sex="total", year=1950).qx[:101]
+    labels = [*(f"{x}-{x + 1}" for x in range(100)), "100 and over"]
+    header = "Age (years),Probability of dying between ages x and x + 1"
+    frame = read(text(zip(labels, [*q[:100], 1], strict=True), header))
+    assert_allclose(frame.qx[:100], q[:100])
+    assert (frame.width[:100] == 1).all()
+
+
+def test_doubtful_spans_draw_a_warning():
+    with pytest.warns(UserWarning, match="multiply it by the number of years"):
+        read(text([("2015-2019", *row) for row in ROWS], "year,age,deaths,population"))
+    rows = ml.load("us_hmd", sex="total", year=2000, age=range(0, 101, 10))
+    with pytest.warns(UserWarning) as caught:
+        read(text(zip(rows.age, rows.qx, strict=True), "age,qx"))
+    assert "look like single years" in str(caught[0].message)

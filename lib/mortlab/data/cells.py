@@ -29,7 +29,7 @@ def tidy(cell: object) -> str:
 
 def parse_age(text: str) -> tuple[float, float] | None:
     """The start and width of an age interval; the width is NaN if unstated. None if no age."""
-    label = re.sub(r"^(ages?|aged) ", "", text.lower().lstrip("'"))
+    label = re.sub(r"^(ages?|aged) ", "", text.lower().lstrip("'").rstrip("*†‡ "))
 
     def years(found: re.Match[str], group: int = 1) -> float:
         return float(found[group].replace(",", "."))

@@ -37,7 +37,7 @@ class Column(NamedTuple):
     unit: int | None
 
 
-def _split_unit(heading: str) -> tuple[str, int | None]:
+def split_unit(heading: str) -> tuple[str, int | None]:
     """A heading as bare letters and digits, and its unit."""
     text, unit = heading.lower().replace("_", " "), None
     if found := re.search(rf"(?<![mql]){_PER}( (population|persons|people|person.years))?", text):
@@ -51,13 +51,19 @@ def _split_unit(heading: str) -> tuple[str, int | None]:
             text, unit = re.sub(pattern, "", text), size
     if not re.match(r"\s*n?[mqldet]\s*\(x", text):
         text = re.sub(r"\(.*?\)|\[.*?\]", "", text)
-    return re.sub(r"\W", "", re.sub(r",\s*n\)", "", text)), unit
+    text = re.sub(r",\s*n\)| between ages x and .*| to age x$", "", text)
+    return re.sub(r"\W", "", text), unit
+
+
+def says_population(heading: str) -> bool:
+    """Whether a heading is the one word that may mean either a place or a number of people."""
+    return split_unit(heading)[0] in ("population", "pop")
 
 
 def find_columns(row: list[str], mapping: Mapping[str, str]) -> dict[str, list[Column]]:
     """The columns that could fill each role, if `row` is the header. `mapping` overrules."""
     wanted = {tidy(heading).casefold(): role for role, heading in mapping.items()}
-    bare = [_split_unit(heading) for heading in row]
+    bare = [split_unit(heading) for heading in row]
     words, found = [word for word, _ in bare], {role: list[Column]() for role in ROLES}
     counts = "dx" in words and "ex" in words and not {"mx", "qx", "lx"} & set(words)
     for index, (heading, (word, unit)) in enumerate(zip(row, bare, strict=True)):
@@ -75,8 +81,6 @@ def find_columns(row: list[str], mapping: Mapping[str, str]) -> dict[str, list[C
             found[role].append(Column(index, heading, unit))
     # "Population" beside deaths is the exposure, unless the table has one already.
     if found["deaths"] and not found["exposure"] and "population" not in mapping:
-        found["exposure"] = [
-            c for c in found["population"] if words[c.place] in ("population", "pop")
-        ]
+        found["exposure"] = [c for c in found["population"] if says_population(c.heading)]
         found["population"] = [c for c in found["population"] if c not in found["exposure"]]
     return {role: columns for role, columns in found.items() if columns}

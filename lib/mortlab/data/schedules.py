@@ -75,6 +75,14 @@ def complete(frame: pd.DataFrame, name: str, unit_stated: bool) -> pd.DataFrame:
     if "qx" in frame:
         refuse(frame["qx"] > 1, "the probability is above 1; if it is in percent give per=100")
     if "mx" not in frame:
+        # Even the longest-lived populations lose over 2% a year in their eighties.
+        sampled = frame["age"].between(80, 89) & frame["width"].between(5, 10)
+        if (frame["qx"][sampled] < 0.02 * frame["width"][sampled]).any():
+            warnings.warn(
+                f"{name}: each probability is read as covering all the years to the next age, "
+                "but they look like single years'; if so, use the table with every age",
+                stacklevel=2,
+            )
         refuse(frame["qx"].isna(), "the probability is missing; fill it in")
         frame["mx"] = pd.concat(_rates(rows, name) for _, rows in frame.groupby("table"))
     if frame["mx"].isna().all():

@@ -7,13 +7,13 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from mortlab.data import cells
-from mortlab.data.headers import MEASURES, Column, find_columns
+from mortlab.data.headers import MEASURES, Column, find_columns, says_population, split_unit
 
 Rows = list[tuple[int, list[str]]]  # each with its number in the file
 Parsed = TypeVar("Parsed")
@@ -44,7 +44,10 @@ def read_delimited(text: str, name: str, options: Options) -> pd.DataFrame:
             raise ValueError(f"{name}, row {reader.line_num}: {error}; check its quotes") from None
 
     tops = {separator: list(islice(split(separator), _HEADER_WITHIN)) for separator in "\t;,| "}
-    separator = max(tops, key=lambda separator: _header(tops[separator], options)[0])
+    scores = {separator: _header(top, options)[0] for separator, top in tops.items()}
+    if not scores[" "][1]:  # any heading splits into words; spaces separate only if ages follow
+        del scores[" "]
+    separator = max(scores, key=lambda separator: scores[separator])
     return _read_rows(list(split(separator)), name, options, separator)
 
 
@@ -61,7 +64,7 @@ def read_workbook(
         sheets: dict[str, Rows] = {}
         for page in book.worksheets if sheet is None else [book[sheet]]:
             page.reset_dimensions()  # some programs state a wrong size
-            rows = enumerate(page.iter_rows(values_only=True), 1)
+            rows = enumerate(page.iter_rows(), 1)
             sheets[page.title] = [(n, [_cell_text(cell) for cell in row]) for n, row in rows]
     scores = {title: _header(rows, options)[0] for title, rows in sheets.items()}
     if len(tables := [title for title, score in scores.items() if score[0]]) > 1:
@@ -76,8 +79,11 @@ class _Number(str):
     """The text of a workbook's numeric cell, which no decimal mark can make ambiguous."""
 
 
-def _cell_text(cell: object) -> str:
-    return _Number(cell) if isinstance(cell, int | float) else cells.tidy(cell)
+def _cell_text(cell: Any) -> str:
+    if not isinstance(cell.value, int | float):
+        return cells.tidy(cell.value)
+    percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format)  # 0.005 is shown as 0.5%
+    return _Number(f"{100 * cell.value}%" if percent else cell.value)
 
 
 def _header(rows: Rows, options: Options) -> tuple[tuple[bool, bool, int], int]:
@@ -143,10 +149,8 @@ def _read_rows(rows: Rows, name: str, options: Options, separator: str) -> pd.Da
             values.append(value)
         return values
 
-    if "population" in found:
-        frame["population"] = [
-            ", ".join(row[c.place] for c in found["population"]) for _, row in body
-        ]
+    if places := [c for c in found.get("population", []) if not _is_head_count(c, body)]:
+        frame["population"] = [", ".join(row[c.place] for c in places) for _, row in body]
     if "sex" in found:
         frame["sex"] = parsed("sex", cells.parse_sex, "write female, male or total")
     for role in ("year", "cohort"):
@@ -173,10 +177,39 @@ def _read_rows(rows: Rows, name: str, options: Options, separator: str) -> pd.Da
             own_unit = np.array([row[column.place].endswith("%") for _, row in body])
             if options.per and column.unit and options.per != column.unit:
                 raise ValueError(f"{name}: {column.heading!r} contradicts per={options.per:g}")
+            if role != "lx" and not (column.unit or options.per or own_unit.any()):
+                _refuse_distant_unit(rows, {rows[place][0], *frame.index}, name)
             frame[role] = values / np.where(own_unit, 1, column.unit or options.per or 1)
     frame.attrs["unit"] = any(column.unit for column in measures.values())
+    if (
+        "last_year" in frame
+        and "exposure" in found
+        and says_population(found["exposure"][0].heading)
+    ):
+        warnings.warn(
+            f"{name}: the deaths span several years, and the population is taken as person-years "
+            "over all of them; if it is one year's, multiply it by the number of years",
+            stacklevel=2,
+        )
     _remarks(body, name)
     return frame
+
+
+def _is_head_count(column: Column, body: Rows) -> bool:
+    """Whether a column headed "Population" counts people, and does not name a place."""
+    values = {row[column.place] for _, row in body}
+    numbers = all(re.fullmatch(r"[\d.,' ]+", value) for value in values)
+    return says_population(column.heading) and numbers and len(values) > len(body) / 2
+
+
+def _refuse_distant_unit(rows: Rows, table: set[int], name: str) -> None:
+    """A unit in a title or a note may or may not be that of the rates, so ask."""
+    for number, row in rows:
+        if number not in table and (unit := split_unit(",".join(row))[1]):
+            raise ValueError(
+                f"{name}, row {number}, mentions a unit that the headings do not; give per={unit} "
+                "if it is that of the rates, or else per=1"
+            )
 
 
 def _body(
@@ -191,7 +224,8 @@ def _body(
         label, values = full[age.place], [full[i] for i in measured]
         numeric = any(re.fullmatch(r"[-+.,' \d%eE]*\d[.%]?", value) for value in values)
         total = (label or full[0]).lower() in cells.TOTALS or header[0] + full[0] == "NotesTotal"
-        if total or row == header or full[0].startswith("#"):
+        note = re.match(r"(sources?|notes?)\b|\*", full[0], re.I) and not cells.parse_age(label)
+        if total or note or row == header or full[0].startswith("#"):
             continue
         if label.lower() in cells.UNKNOWN_AGES:
             unknown.append(number)
@@ -200,7 +234,7 @@ def _body(
                 f"{where}: the age {label!r} is a date. A spreadsheet turns 1-4 and 10-14 into "
                 "dates; format the column as text and type the ages again"
             )
-        elif numeric or cells.parse_age(label):
+        elif numeric or cells.parse_age(label) or re.match(r"\d{1,3} ?(\+|-\d)", label):
             if separator and len(row) < needed:
                 raise ValueError(
                     f"{where} has {len(row)} of {len(header)} cells; is the file cut off?"

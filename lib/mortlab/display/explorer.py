@@ -103,7 +103,8 @@ class Explorer:
                 )
             figure = plt.figure(made.pop())
             plt.close(figure)
-            pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # savefig would draw twice
+            canvas: Any = FigureCanvasAgg(figure)
+            pixels, size = canvas.print_to_buffer()  # savefig would draw twice
             return Image.frombuffer("RGBA", size, pixels).convert("RGB")
         except Exception as error:
             error.add_note(f"while drawing the explorer at {values}")
