@@ -11,7 +11,7 @@ health_stock:  # a US cohort, born from 1900 to 1917
   sex: male
   cohort: 1908
 
-frailty:  # official tables that reach age 90, for both sexes
+frailty:  # official tables that reach age 90 for both sexes, with men dying faster
   population: Switzerland
   year: 1980
 
@@ -24,6 +24,6 @@ adoption:  # a population with at least six official tables that reach age 90
   sex: female
 
 location_scale:  # two Danish years from 1974 to 2012
-  sex: female
-  earlier: 1980
-  later: 2005
+  sex: male
+  earlier: 1974
+  later: 2012
