@@ -20,7 +20,7 @@ health_stock:
     - match: "Section 2.2"
       why: Our curve for 1923 ends at 96, where the data end, and leaves out the later years.
     - match: "weighted / survival SSE"
-      why: The published error is below the paper's own minimum, so it must be on another scale.
+      why: The published error is below the paper's own minimum for this model, so it is presumably weighted.
     - match: "Table 4|Figure 13 / 1916"
       why: >-
         For cohorts born after 1900 we find a much better fit in which luck plays almost no part, and
@@ -35,8 +35,8 @@ health_stock:
         smaller.
     - match: "Table [13]"
       why: >-
-        The parameters lie on a ridge along which the fit hardly changes. Our exact objective lets the
-        search go further along it, to a smaller error.
+        The parameters lie on a ridge along which the fit hardly changes. We reach a smaller error
+        further along it, perhaps because our objective has no simulation noise.
 
 frailty:
   title: Frailty
@@ -59,7 +59,7 @@ frailty:
     - match: "Table 2"
       why: >-
         Our calibration, on rates rebuilt from the printed table, gives variances about 0.25 higher, and
-        the later steps inherit that. We have not found the cause.
+        the later steps inherit that. We have not found the cause; the paper's grid search may be one.
 
 early_life:
   title: Early life
@@ -100,7 +100,9 @@ adoption:
         our French series are HMD's and not Mitchell's.
   differs:
     - match: Section 1
-      why: Our World Bank release is later than the paper's, and our French rates are HMD's.
+      why: >-
+        Our World Bank release is later than the paper's, and our French rates are HMD's. That may
+        explain it; we have not confirmed it.
     - match: Table A.1
       why: France's death rate does not identify these parameters. Very different values fit it equally well.
     - match: "Table A.[234]|poor country, 2010"

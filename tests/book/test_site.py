@@ -102,6 +102,7 @@ def test_figures_load_and_are_described(page):
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_no_serious_accessibility_fault_in_the_content(page, theme):
     page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    page.evaluate("document.getAnimations().forEach(fade => fade.finish())")
     content = "article" if page.locator("article").count() else "main"
     found = Axe().run(page, content).response["violations"]
     serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
