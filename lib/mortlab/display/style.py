@@ -41,6 +41,7 @@ def use_style() -> None:
             "axes.titleweight": "bold",
             "axes.titlelocation": "left",
             "axes.titlepad": 9,
+            "axes.titley": 1,  # placing it automatically measures every tick label again
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.edgecolor": COLORS["reference"],
