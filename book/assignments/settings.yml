@@ -26,4 +26,4 @@ adoption:  # a population with at least six official tables that reach age 90
 location_scale:  # two Danish years from 1974 to 2012
   sex: male
   earlier: 1974
-  later: 2012
+  later: 2010
