@@ -113,9 +113,7 @@ def score(submission: Path, autograder: Path, limit: float) -> dict[str, object]
     return {"total": round(sum(points.values()), 2), "status": "graded", **points}
 
 
-def grade(
-    autograder: Path, folder: Path, output: Path, limit: float
-) -> list[dict[str, object]]:
+def grade(autograder: Path, folder: Path, output: Path, limit: float) -> None:
     """Score every notebook under `folder`, two at a time, and write one CSV row for each."""
     found = sorted(p for p in folder.rglob("*") if p.is_file() and p != output)
     found = [
@@ -138,7 +136,6 @@ def grade(
         writer = csv.DictWriter(file, list(dict.fromkeys(key for r in rows for key in r)))
         writer.writeheader()
         writer.writerows(rows)
-    return rows
 
 
 def main() -> None:

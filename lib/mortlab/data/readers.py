@@ -183,11 +183,11 @@ class _Reader:
             return un.read_un(content, name, self.wanted, self.progress)
         data = content.read(files.MAX_TABLE_BYTES + 1)
         text = files.read_text(io.BytesIO(data), name, self.encoding)
-        title, header, *_ = [*text.lstrip()[:1000].splitlines(), ""]
+        title, *below = text.lstrip()[:1000].splitlines()
         if (
             parse_title(title)
             and not self.options.columns
-            and not re.search("[;,]", header + "".join(_[:1]))
+            and not re.search("[;,]", "".join(below[:2]))
         ):
             if self.options.per is not None:
                 raise ValueError(

@@ -20,14 +20,15 @@ def _window(
         raise ValueError("rates has no rows")
     if twice := rates[rates.duplicated([*keys, "age"])][:1].to_dict("records"):
         raise ValueError(f"there are several rows like {twice[0]}; name more columns in by=")
-    inside = rates[rates["age"].between(first, last)]
+    within = rates["age"].between(first, last)
+    inside = rates[within]
     if np.any(inside["age"] % 1 != 0) or ("width" in inside and np.any(inside["width"] != 1)):
         raise ValueError(f"ages {first} to {last} must be single years, with no open interval")
     if wrong := inside[(inside["mx"] < 0) | np.isinf(inside["mx"])][:1].to_dict("records"):
         raise ValueError(f"mx is negative or infinite in {wrong[0]}")
     groups = rates.groupby(keys or np.zeros(len(rates)), dropna=False, observed=True)
     table = np.full((groups.ngroups, last - first + 1), np.nan)
-    row = groups.ngroup().to_numpy()[rates["age"].between(first, last)]
+    row = groups.ngroup().to_numpy()[within]
     table[row, inside["age"].to_numpy(int) - first] = inside["mx"].to_numpy(float, na_value=np.nan)
     return groups.size().index.to_frame(index=False)[keys], table
 
