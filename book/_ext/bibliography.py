@@ -16,7 +16,8 @@ def works() -> list[str]:
         reading = cells[-1].source.partition("## Further reading")[2]
         for entry, work in re.findall(r"^- ((.+? \(\d{4}\)).*)", reading, re.MULTILINE):
             entries.setdefault(work, []).append((entry, f"[](../chapters/{path.name})"))
-    return [
-        f"- {max(found)[0]} In {' and '.join(link for _, link in found)}."
-        for _, found in sorted(entries.items())
-    ]
+    lines = []
+    for _, found in sorted(entries.items()):
+        texts, links = zip(*found, strict=True)
+        lines.append(f"- {max(texts, key=len)} In {' and '.join(links)}.")
+    return lines

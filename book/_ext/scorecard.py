@@ -86,7 +86,7 @@ def details(paper: str) -> list[str]:
             printed, ours, why = row["value"], row["ours"], row["why"]
             shown = ["none", "none"]
             if pd.notna(ours):
-                shown = [like(ours, printed), f"{float(f'{ours - float(printed):.2g}'):+g}"]
+                shown = [like(ours, printed), f"{float(f'{ours - float(printed):.3g}'):+g}"]
             verdict = row["verdict"] + (f" ({notes.index(why) + 1})" if why else "")
             rows.append([f"{row['column']}: {row['quantity']}", printed, *shown, verdict])
         counts = group["verdict"].value_counts()

@@ -54,10 +54,10 @@ class Equilibrium:
 class Adoption:
     r"""Overlapping generations who spend time and goods to learn a life-saving technology.
 
-    A year of life with consumption :math:`c` is worth :math:`\Sigma - e^{-\sigma c}`. An obsolete
+    A year of life with consumption :math:`c` is worth :math:`\bar U - e^{-\rho c}`. An obsolete
     adult who spends goods :math:`y` and time :math:`h` becomes modern, for good, with probability
 
-    .. math:: \pi \Lambda (1 - e^{-\lambda \chi}), \quad
+    .. math:: \pi k_{\max} (1 - e^{-\lambda \chi}), \quad
               \chi = (\alpha_y y^\theta + \alpha_h h^\theta)^{1/\theta},
 
     where :math:`\pi` is the modern share of adults. Children are of their parents' type. The
@@ -66,11 +66,11 @@ class Adoption:
     Parameters
     ----------
     curvature, life_value : float
-        :math:`\sigma` and :math:`\Sigma`.
+        :math:`\rho` and :math:`\bar U`.
     goods_weight, time_weight, substitution : float
         :math:`\alpha_y`, :math:`\alpha_h` and :math:`\theta`, which is between 0 and 1.
     efficiency, max_contacts : float
-        :math:`\lambda` and :math:`\Lambda`.
+        :math:`\lambda` and :math:`k_{\max}`.
     discount : float
         The weight of next year against this.
     adult_age : int

@@ -90,9 +90,9 @@ class GompertzMakeham:
     def weights(self, age: float = 5) -> "pd.Series[float]":
         r"""The derivatives of life expectancy at `age` with respect to the three parameters.
 
-        With :math:`S` survival from :math:`\tau` and :math:`z = e^{(x - M)/s}`, they are the
-        integrals of :math:`-(x - \tau) S`, of :math:`(z_x - z_\tau) S / s`, and of
-        :math:`((x - M) z_x - (\tau - M) z_\tau) S / s^2`.
+        With :math:`S` survival from :math:`\tau` and :math:`G_x = e^{(x - M)/s}`, they are the
+        integrals of :math:`-(x - \tau) S`, of :math:`(G_x - G_\tau) S / s`, and of
+        :math:`((x - M) G_x - (\tau - M) G_\tau) S / s^2`.
         """
         x, lived = self._lifetime(age)
         z, z_start = self._z(x), self._z(age)
