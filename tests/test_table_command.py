@@ -65,7 +65,7 @@ def test_labels_stay_text_in_a_saved_file(run, flags):
         [["", 2020], *beside(SINGLE, TABLE.qx)],
         [["age", "mx"], *beside([*SINGLE[:-1], "100 tai yli"], TABLE.mx)],
         [["age", "mx"], *beside([*SINGLE, 7], [*TABLE.mx, 0.5])],
-        [["age", "mx"], *beside(SINGLE[:-1], TABLE.mx[:-1]), [100, 0, 7]],
+        [["age", "mx"], *beside(SINGLE[:-1], TABLE.mx[:-1]), [100, "", TABLE.mx[100]]],
     ],
     ids=["column", "per", "quoting", "measure", "word", "edit", "ragged"],
 )

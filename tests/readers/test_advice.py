@@ -19,6 +19,7 @@ from office_layouts import (
     read,
     table,
     truth,
+    zipped,
 )
 
 MEN, WOMEN, BOTH, SHORT = truth("male"), truth("female"), truth(), truth(ages=ABRIDGED)
@@ -82,7 +83,7 @@ def test_the_unit_offered_first_is_the_right_one(measure, unit):
     [
         (b"\n43,2624", "most are ordinary", [BOTH.mx[43]], ""),
         (b"\n43,0..002", "as a number", [BOTH.mx[43]], "or give"),
-        (b"\n0.002624", "1 of 2 cells", [43], ""),
+        (b"\n0.002624", "1 cell under 2", [f"43; {BOTH.mx[43]}"], ""),
         (b"", "ages after this one are missing", [f"43; {BOTH.mx[43]}"], ""),
     ],
 )
@@ -96,12 +97,12 @@ def test_what_a_row_has_lost_can_be_typed_in(line, cause, typed, after):
 
 @pytest.mark.parametrize(
     ("header", "typed"),
-    [("age, years,mx", ["age", "mx"]), ("sex, at birth,age,mx", ["sex", "age", "mx"])],
+    [("age, years,mx", "age; mx"), ("sex, at birth,age,mx", "sex; age; mx")],
 )
 def test_a_comma_in_a_heading_is_not_blamed_on_the_rows(header, typed):
-    columns = [["male"] * 101, SINGLE, BOTH.mx][-len(typed) :]
+    columns = [["male"] * 101, SINGLE, BOTH.mx][-1 - typed.count(";") :]
     content = f"{header}\n".encode() + as_text(beside(*columns))
-    assert_allclose(following(content, "fault is in the headings", *typed).mx, BOTH.mx, rtol=1e-4)
+    assert_allclose(following(content, "row 1 has . headings", typed).mx, BOTH.mx, rtol=1e-4)
 
 
 @pytest.mark.parametrize("first", [0, 1, 102])
@@ -185,8 +186,9 @@ def test_the_odd_decimal_mark_is_the_one_blamed():
 
 def test_garbled_headings_are_blamed_on_the_code_page():
     content = as_text([["age", "Умершие"], *beside(SINGLE, BOTH.qx)], encoding="cp1251")
-    with pytest.raises(ValueError, match=r"look garbled.* cp1251 for Cyrillic"):
+    with pytest.raises(ValueError, match="look garbled") as refusal:
         read(content)
+    assert advice(str(refusal.value)) == {"encoding": "cp1251"}
     assert len(following(content, "Умершие", encoding="cp1251")) == 101
 
 
@@ -263,7 +265,11 @@ DEATHS = table("age,2019,2020", SINGLE, BOTH.mx * PEOPLE, MEN.mx * PEOPLE)
     ("exposure", "cause", "wanted"),
     [
         (table("age,2019", SINGLE, PEOPLE), "partner lacks year 2020", BOTH.mx),
-        (table("age,2091,2020", SINGLE, PEOPLE, PEOPLE), "but has year 2091", [*BOTH.mx, *MEN.mx]),
+        (
+            table("age,2091,2020", SINGLE, PEOPLE, PEOPLE),
+            "has year 2091 for 2019",
+            [*BOTH.mx, *MEN.mx],
+        ),
         (table("age,2019,2020", SINGLE, *[PEOPLE / 1000] * 2), "in thousands", [*BOTH.mx, *MEN.mx]),
     ],
     ids=["a year less", "a mistyped year", "thousands"],
@@ -276,9 +282,7 @@ def test_a_matrix_of_exposures_that_does_not_fit(exposure, cause, wanted):
 def test_a_place_with_two_names_in_two_files():
     deaths = table("country,age,deaths", ["Mu"] * 101, SINGLE, BOTH.mx * PEOPLE)
     exposure = io.BytesIO(table("country,age,exposure", ["Lemuria"] * 101, SINGLE, PEOPLE))
-    assert_allclose(
-        following(deaths, "Lemuria should be Mu", exposure=exposure).mx, BOTH.mx, rtol=1e-4
-    )
+    assert_allclose(following(deaths, "Lemuria for Mu", exposure=exposure).mx, BOTH.mx, rtol=1e-4)
 
 
 HMD_TOP = ["Mu, Death rates (period 1x1)", "", "Year Age Female Male Total"]
@@ -292,7 +296,7 @@ HMD_ROWS = [f"2020 {age} 0.{age + 10} 0.5 0.5" for age in range(9)] + ["2020 9+ 
         (["2020 40 0.14 0.5 0.5"], "age 40 where age 4 should be", [4]),
         (["2002 4 0.14 0.5 0.5"], "year 2002 is not that of the rows around it", [2020]),
         (["2020 4 1,400 0.5 0.5"], "not a valid value", [0.14]),
-        (["2020 4 0.14"], "3 values for 5 columns", HMD_ROWS[4].split()),
+        (["2020 4 0.14"], "3 values for 5 columns", [HMD_ROWS[4].replace(" ", ";")]),
         (HMD_ROWS[4:5] * 2, "missing or repeated", []),
         ([], "missing or repeated", [HMD_ROWS[4].replace(" ", "; ")]),
     ],
@@ -405,3 +409,13 @@ def test_a_lone_life_expectancy_is_no_stray():
 def test_groups_by_income_are_not_bounds():
     groups = np.repeat(["P10", "Median", "P90"], 20)
     assert len(read(table("country,age,mx", groups, GROUPS * 3, [*SHORT.mx] * 3))) == 60
+
+
+@pytest.mark.parametrize(
+    ("names", "given"),
+    [(("population.csv", "deaths.csv"), {}), (("b.csv", "a.csv"), {"member": "a.csv"})],
+)
+def test_a_zip_of_deaths_and_exposures_is_paired(names, given):
+    counts = table("age,population", SINGLE, PEOPLE), table("age,deaths", SINGLE, BOTH.mx * PEOPLE)
+    content = zipped(dict(zip(names, counts, strict=True)))
+    assert_allclose(following(content, r"member=\[", **given).mx, BOTH.mx, rtol=1e-4)

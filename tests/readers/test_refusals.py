@@ -16,6 +16,7 @@ from office_layouts import (
     as_text,
     as_xlsx,
     beside,
+    following,
     labels,
     read,
     table,
@@ -98,15 +99,6 @@ REFUSALS = {
     "each age twice": (
         table("age,mx", np.repeat(SINGLE, 2), np.repeat(BOTH.mx, 2)),
         "appears twice",
-    ),
-    "ages missing from one table": (
-        table(
-            "year,age,mx",
-            [2020] * 101 + [2021] * 99,
-            SINGLE + SINGLE[:7] + SINGLE[9:],
-            [*BOTH.mx, *MEN.mx[2:]],
-        ),
-        "ages after this one are missing",
     ),
     "unknown headings, the rates last": (table("age,A,B", SINGLE, BOTH.ex, BOTH.qx), "age, A, B"),
     "a year and a cohort": (
@@ -298,13 +290,17 @@ def test_a_faulty_or_absent_sheet_can_be_passed_over():
     assert_allclose(read(workbook, **other_sheets).qx, BOTH.qx, atol=1e-8)
 
 
-def test_headings_that_are_split_at_their_spaces_can_be_left_out():
-    content, given = b"Age Death rate\n" + as_text(beside(SINGLE, BOTH.mx), " "), {}
-    for cause in ("split at its spaces", "not headed"):
-        with pytest.raises(ValueError, match=cause) as refusal:
-            read(content, **given)
-        given |= advice(str(refusal.value))
-    assert_allclose(read(content, **given).mx[:60], BOTH.mx[:60], rtol=1e-4)
+def test_headings_that_are_split_at_their_spaces_can_be_written_again():
+    content = b"Age Death rate\n" + as_text(beside(SINGLE, BOTH.mx), " ")
+    frame = following(content, "split at its spaces", "Age; Death rate")
+    assert_allclose(frame.mx, BOTH.mx, rtol=1e-4)
+
+
+def test_a_table_that_lacks_some_ages_can_be_left_out():
+    ages = SINGLE + SINGLE[:7] + SINGLE[9:]
+    content = table("year,age,mx", [2020] * 101 + [2021] * 99, ages, [*BOTH.mx, *MEN.mx[2:]])
+    frame = following(content, "ages after this one are missing", after="leave out")
+    assert_allclose(frame.mx, BOTH.mx, rtol=1e-4)
 
 
 @pytest.mark.parametrize(("measure", "bad"), [("qx", ""), ("qx", 12), ("lx", ""), ("lx", 2e5)])

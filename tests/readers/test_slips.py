@@ -5,13 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from office_layouts import (
-    ABRIDGED,
     SINGLE,
-    advice,
     as_text,
     beside,
     following,
-    labels,
     read,
     table,
     truth,
@@ -40,40 +37,6 @@ def two_areas(header, first, second):
 
 
 @pytest.mark.parametrize(
-    ("header", "place", "line"),
-    [
-        ("area,age,mx", "Utopia", "Utopia,7"),
-        ("area,age,mx", "Utopia", "Utopia,7,0,001"),
-        ("area,age,mx", "North; South", "North; South,7"),
-        ("age,mx,area", "Utopia", "7,0.001"),
-    ],
-)
-def test_a_ragged_row_can_be_written_again(header, place, line):
-    content = with_line(two_areas(header, place, "Vinland"), 9, line)
-    message = refusal_of(content, f"row 9 has .* {header.replace(',', ', ')}")
-    assert "good ones too; to keep them, type the right number" in message
-    with pytest.warns(UserWarning, match="1 rows, from row 9, have no rate"):
-        read(content, **advice(message))
-    frame = read(content, **advice(message.replace("NA", str(BOTH.mx[7]))))
-    assert_allclose(frame.mx, TWO, rtol=1e-4)
-    assert set(frame.population) == {place, "Vinland"}
-
-
-@pytest.mark.parametrize(
-    ("number", "line", "typed"),
-    [(103, "0,0.004", ["Utopia", "0"]), (19, "Atlantis,1", ["17"])],
-    ids=["a lost place", "an age cut short"],
-)
-def test_a_doubtful_label_is_asked_for_and_not_guessed(number, line, typed):
-    content = with_line(two_areas("area,age,mx", "Atlantis", "Utopia"), number, line)
-    message = refusal_of(content, f"row {number} has 2 of 3 cells")
-    for text in typed:
-        message = message.replace("VALUE", text, 1)
-    frame = read(content, **advice(message.replace("NA", str(TWO[number - 2]))))
-    assert_allclose(frame.mx, TWO, rtol=1e-4)
-
-
-@pytest.mark.parametrize(
     "header", ["area,age,mx", "age,area,mx", "sex,area,year,age,mx", "age,mx,area"]
 )
 @pytest.mark.parametrize(
@@ -83,7 +46,7 @@ def test_a_doubtful_label_is_asked_for_and_not_guessed(number, line, typed):
 )
 def test_names_with_unquoted_commas_are_joined_again(header, places):
     content = two_areas(header, *places).replace(b'"', b"")
-    frame = following(content, r"cells under \d headings.* Put quotes round")
+    frame = following(content, r"cells under \d headings.* lacks its quotes")
     assert_allclose(frame.mx, TWO, rtol=1e-4)
     assert tuple(frame.population.unique()) == places
 
@@ -98,7 +61,7 @@ def test_numbers_with_unquoted_commas_are_joined_again():
 
 def test_commas_in_several_numbers_of_every_row_are_not_guessed_at():
     content = b"age,qx,ex\n" + as_text(beside(SINGLE, BOTH.qx, BOTH.ex)).replace(b".", b",")
-    assert "cells past" not in refusal_of(content, "nothing shows where its cells end")
+    assert "cells past" not in refusal_of(content, "nothing shows where they end")
 
 
 @pytest.mark.parametrize(
@@ -155,15 +118,3 @@ def test_a_mistyped_key_is_told_from_its_place(by_age, age, column, right, typed
     stray[0] = typed
     frame = following(as_text([[column, "age", "mx"], *rows]), f"'{typed}' stands where")
     assert_allclose(frame.mx, TWO, rtol=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("ages", "index", "typed"),
-    [(SINGLE, 50, "5"), (SINGLE, 50, "500"), (SINGLE, 7, "8"), (ABRIDGED, 5, "25-29")],
-)
-def test_a_mistyped_age_is_told_from_its_neighbours(ages, index, typed):
-    texts, rates = labels(ages), truth(ages=ages).mx
-    texts[index] = typed
-    frame = following(table("age,mx", texts, rates), f"row {index + 2}, .*'{typed}' stands where")
-    assert frame.age.tolist() == ages
-    assert_allclose(frame.mx, rates, rtol=1e-4)

@@ -20,6 +20,8 @@ TABLE = truth()
         ("2020-based life table, males", {"sex": "male"}),
         ("2020-based life table for 2045", {"year": 2045}),
         ("Life table no. 1950", {}),
+        ("Life table 2020 (excluding women)", {"year": 2020}),
+        ("Life table excluding overseas regions, women", {"sex": "female"}),
     ],
 )
 def test_a_title_gives_only_the_keys_that_it_states(title, keys):

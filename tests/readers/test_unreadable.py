@@ -49,7 +49,7 @@ UNREADABLE = {
     "a printed MultiIndex": (
         "year age deaths exposure\n2020 0 2120.2 398676\n"
         + "".join(f"     {age} 1439.6 398163\n" for age in range(1, 9)),
-        "nothing shows which are blank; save the table as CSV",
+        "nothing shows which are blank, save the table as CSV",
     ),
     "a boxed listing": (
         "| age mx |\n" + "".join(f"{age + 1}. | {age} .004 |\n" for age in SINGLE),
@@ -58,7 +58,7 @@ UNREADABLE = {
     "logarithms": (table("age,Vaara", SINGLE, np.log(BOTH.mx)), "Download a table with any"),
     "two separators": (
         as_text([["Function", *SINGLE]], ";") + as_text([["mx", *BOTH.mx]]),
-        "its rows are not separated by ';'",
+        "row 1 is not separated by ','",
     ),
     "only the UN's header": (UN, "header but no rows"),
     "a locked ods": (zipped(LOCKED_ODS), "password; save it without one"),

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 from mortlab.readers import cells, ragged
 from mortlab.readers.age_remedies import age_fault, age_remedy
-from mortlab.readers.grids import Row, column_name
+from mortlab.readers.grids import column_name
 from mortlab.readers.headings import Column, name_of
 from mortlab.readers.keys import Keys
 from mortlab.readers.layout import Block
@@ -20,7 +20,7 @@ def account(
 ) -> None:
     """Refuse or warn of whatever lies beside the `values` and may belong with them."""
     used = [each.column for each in values] + [each[0] for each in keys.values()]
-    _refuse_ragged_rows(block, used, keys, options)
+    _refuse_ragged_rows(block, used, options)
     _warn_of_other_sex(block, columns, used, values, options)
     if block.axis.across:
         _account_for_other_ages(block, columns, used, options)
@@ -30,7 +30,7 @@ def account(
         _warn_of_missing_tables(block, columns, values)
 
 
-def _refuse_ragged_rows(block: Block, used: list[Column], keys: Keys, options: Options) -> None:
+def _refuse_ragged_rows(block: Block, used: list[Column], options: Options) -> None:
     """In a text file, a short row may be cut off, and a long one has its values out of place."""
     separator = block.grid.separator
     if not separator or not block.header:
@@ -38,47 +38,19 @@ def _refuse_ragged_rows(block: Block, used: list[Column], keys: Keys, options: O
     header = max(reversed(block.header), key=lambda row: len(row.cells))
     headings = header.cells
     needed = max(column.place for column in used) + 1
-    if not separator.strip(" ") and all(len(row.cells) != len(headings) for row in block.body):
-        misfits = [row for row in block.header if len(row.cells) != len(block.body[0].cells)]
-        unheaded = options.editing({block.grid.address(row.number): "" for row in misfits})
-        raise ValueError(
-            f"{block.grid.name} is split at its spaces, which gives {len(headings)} headings "
-            f"({listed(headings)}) over {len(block.body[0].cells)} cells; separate the columns "
-            f"with tabs or commas, or do without that row with {unheaded}"
-        )
     side_by_side = len(block.axis.places) > 1 and not block.axis.across
-    uneven, whole = [], []
+    # With only spaces between them, a heading of two words would put the others out of place.
+    lengths = {len(row.cells) for row in block.body}
+    has_lost_row = any(re.fullmatch(r"\d+[.,]\d+", text) for text in headings[max(lengths) :])
+    are_misheaded = has_lost_row or (not separator.strip(" ") and len(headings) not in lengths)
+    uneven = []
     for row in block.body:
         ends_early = side_by_side and len(row.filled) > 1 and row.filled[-1] < block.axis.places[-1]
-        if (len(row.cells) < needed and not ends_early) or any(row.cells[len(headings) :]):
+        is_short = len(row.cells) < needed and not ends_early
+        if is_short or are_misheaded or any(row.cells[len(headings) :]):
             uneven.append(row)
-        else:
-            whole.append(row)
     if uneven:
-        rows = uneven[: ragged.MOST_REWRITTEN]
-        rewritten = [_without_numbers(row, block, whole, keys, needed) for row in rows]
-        raise ragged.Headed(block.grid, header, options).refusal(uneven, rewritten)
-
-
-def _without_numbers(row: Row, block: Block, whole: list[Row], keys: Keys, size: int) -> list[str]:
-    """A ragged row's labels, completed from the nearest whole row. A doubtful one is VALUE."""
-    nearest = min(whole, key=lambda each: abs(each.number - row.number), default=row)
-    texts = ["NA"] * size
-    for role, columns in keys.items():
-        for place in [column.place for column in columns if column.place < size]:
-            text, model = row.at(place), nearest.at(place)
-            is_known = any(each.at(place) == text for each in whole)
-            if not (is_known or role == "age" or block.axis.across):
-                text = model if model.startswith(text) or model in row.cells else "VALUE"
-            texts[place] = text
-    labels = {place: text for place, text in enumerate(texts) if text != "NA"}
-    # An age that is cut short or lost may look like another row's.
-    is_taken = any(all(each.at(place) == text for place, text in labels.items()) for each in whole)
-    if "age" in keys:
-        place = keys["age"][0].place
-        if is_taken or "VALUE" in texts or re.fullmatch(r"(\d*[.,]\d+)?", texts[place]):
-            texts[place] = "VALUE"
-    return texts
+        raise ragged.Headed(block.grid, header, options).refusal(uneven)
 
 
 def _account_for_other_ages(
@@ -91,10 +63,11 @@ def _account_for_other_ages(
         text = of_ages.at(column.place)
         meanings = options.words.meanings(text)
         is_known = column in used or column.place in places or column.role or "all" in meanings
-        if is_known or not text or not column.numeric:
+        if is_known or not column.numeric or (not text and column.place == 0):
             continue
-        if "unknown" in meanings:
-            warnings.warn(f"{name}: the column of unknown age is left out", stacklevel=2)
+        if "unknown" in meanings or not (text or places[0] < column.place < places[-1]):
+            fault = f"{column_name(column.place)} is of unknown age, and is left out"
+            warnings.warn(f"{name}: {fault}", stacklevel=2)
             continue
         line = block.grid.address(place=column.place)
         cell = block.grid.address(of_ages.number, column.place)
@@ -138,7 +111,7 @@ def _warn_of_unread_columns(
     """In a matrix, a column of numbers under no year or sex may have lost its heading."""
     used = {each.column for each in values}.union(*keys.values())
     unread = []
-    for column in columns[max(values[0].column.place - 1, 0) :]:
+    for column in columns[min(block.axis.places[0], max(values[0].column.place - 1, 0)) :]:
         is_known = column in used or column.role or any(label.measure for label in column.labels)
         is_keyed = any(label.years or label.sex for label in column.labels)
         is_passed_over = is_keyed and values[0].certainty == NAMED

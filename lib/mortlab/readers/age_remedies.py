@@ -3,7 +3,8 @@
 import math
 import re
 from datetime import datetime, timedelta
-from itertools import groupby
+from itertools import groupby, pairwise
+from statistics import mode
 
 from mortlab.readers import cells
 from mortlab.readers.grids import Grid, Row
@@ -20,11 +21,16 @@ def age_fault(text: str) -> str:
 
 def age_remedy_down(grid: Grid, rows: list[Row], row: Row, place: int, options: Options) -> str:
     """What to do about an age that cannot be read, in one of the rows of a table."""
-    others = [each for each in rows if each.at(place) and len(each.filled) > 1]
+    others = [each for each in rows if each.at(place) and _has_value_beside(each, place)]
     rows = sorted([row, *(each for each in others if each.number != row.number)])
     texts, index = [each.at(place) for each in rows], rows.index(row)
     line, cell = grid.address(row.number), grid.address(row.number, place)
     return age_remedy(texts, index, line, cell, options)
+
+
+def _has_value_beside(row: Row, place: int) -> bool:
+    texts = [row.cells[other] for other in row.filled if other != place]
+    return any(cells.is_number(text) or cells.is_missing(text) for text in texts)
 
 
 def age_remedy(texts: list[str], index: int, line: str, cell: str, options: Options) -> str:
@@ -73,7 +79,7 @@ def _unknown_word(text: str, texts: list[str]) -> tuple[str, str] | None:
         return found[1], "to"
     found = re.fullmatch(r"(\D*?) ?(\d+)(?: ?- ?\d+)?\+? ?(\D*)", text)
     word = found and (found[3] or found[1])
-    if not (found and word and word[0].isalpha()) or " " in found[1]:
+    if not (found and word and word[0].isalpha()) or re.search(r"[^\w]", found[1]):
         return None
     if len({each for each in texts if word in each}) > 2:
         return word, "years"
@@ -81,41 +87,65 @@ def _unknown_word(text: str, texts: list[str]) -> tuple[str, str] | None:
     return (word, "and over") if is_oldest else None
 
 
+def mistyped_age(texts: list[str], suspects: list[int], options: Options) -> tuple[int, str] | None:
+    """The first suspect among one table's ages that stands in a gap, and the age for that gap."""
+    starts = [age[0] for text in texts if (age := cells.parse_age(text, options.words))]
+    for index in suspects:
+        label = age_between([*texts[:index], "?", *texts[index + 1 :]], index, options)
+        age = cells.parse_age(label, options.words) if label else None
+        is_inner = 0 < index < len(texts) - 1
+        if label and age and age[0] not in starts and not (is_inner and age[1] == math.inf):
+            return index, label
+    return None
+
+
 def age_between(texts: list[str], index: int, options: Options) -> str | None:
     """The ages that the labels on either side of this one leave for it, if that is clear."""
-    earlier = [text for text in texts[:index] if text != texts[index]]
-    following = next((text for text in texts[index:] if text != texts[index]), None)
-    after = cells.parse_age(following, options.words) if following else None
-    if following and not after:
+    own = texts[index]
+    earlier = _runs([text for text in texts[:index][-400:] if text != own])
+    later = _runs([text for text in texts[index:][:400] if text != own])
+    if earlier and later and earlier[-1][0] == later[0][0]:
+        return later[0][0]
+    # Each age may have several rows, as for the sexes. The label then completes the shorter run.
+    usual = mode([length for _, length in earlier + later] or [1])
+    short = [text for text, length in [*earlier[-1:], *later[:1]] if length < usual]
+    if short or (usual > 1 and texts.count(own) == 1):
+        return short[0] if len(short) == 1 else None
+
+    before, after = (
+        [cells.parse_age(text, options.words) for text, _ in side] for side in (earlier, later)
+    )
+    if after and after[0] is None:
         return None
-    if earlier[-1:] == [following]:
-        return following
-    shares_ages = len(earlier) > 1 and earlier[-1] == earlier[-2]  # as the sexes' rows may
-    if shares_ages and texts.count(texts[index]) == 1:
-        return None
-    before = [cells.parse_age(text, options.words) for text, _ in groupby(earlier[-200:])]
-    previous, last = [None, None, *before][-2:]
-    return _gap(previous, last, after)
+    starts = [age[0] for age in before + after if age]
+    step = mode([second - first for first, second in pairwise(starts)] or [0])
+    return _gap(before[-1] if before else None, after[0] if after else None, step)
 
 
-def _gap(previous: Age | None, last: Age | None, after: Age | None) -> str | None:
-    """The label that belongs after two ages and before a third, in one table or at its ends."""
+def _runs(texts: list[str]) -> list[tuple[str, int]]:
+    """Each label with the number of rows in a row that have it."""
+    return [(text, len(list(run))) for text, run in groupby(texts)]
+
+
+def _gap(last: Age | None, after: Age | None, step: float) -> str | None:
+    """The label that belongs between two ages, in one table or at its ends."""
     starts_again = bool(last and after and after[0] < last[0])
     if not last or math.isinf(last[1]) or (starts_again and after and after[0] > 0):
         return {1.0: "0", 5.0: "0-4"}.get(after[0]) if after else None
     start, width = last
-    if math.isnan(width):
-        is_single = (after and after[0] - start == 2) or (previous and start - previous[0] == 1)
-        if not is_single:
-            return None
-        width = 1
+    is_bare = math.isnan(width)
+    if is_bare:  # groups of five years start with those of ages 0 and 1-4
+        width = {0.0: 1, 1.0: 4}.get(start, step) if step > 1 else step
     start += width
+    if width <= 0:
+        return None
     if not after or starts_again:
         return f"{start:g}+"
     end = after[0] - 1
-    if end < start:
+    if end < start or (is_bare and end - start >= step):
         return None
-    return f"{start:g}" if end == start else f"{start:g}-{end:g}"
+    is_named_by_start = end == start or (is_bare and math.isnan(after[1]))
+    return f"{start:g}" if is_named_by_start else f"{start:g}-{end:g}"
 
 
 def _group_behind(date: str) -> str | None:

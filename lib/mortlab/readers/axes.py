@@ -8,6 +8,7 @@ from statistics import mode
 
 from mortlab.readers import cells
 from mortlab.readers.age_remedies import age_remedy_down
+from mortlab.readers.errors import TableError
 from mortlab.readers.grids import (
     RARE_SEPARATORS,
     SEPARATORS,
@@ -47,6 +48,9 @@ def delimited_grid(text: str, name: str, options: Options) -> Grid:
         lengths = Counter(len(row.cells) for row in top.rows if len(row.filled) > 1)
         regular = max(lengths.values(), default=0)
         axis = find_axis(top, options)
+        uncut = [row for row in top.rows if len(row.cells) == 1 and re.search(r"\d$", row.text)]
+        if regular < 2 and uncut and axis and uncut[-1].number > top.rows[axis.start].number:
+            axis, regular = None, 0  # only one line has this separator
         if separator.strip(" ") and axis and axis.named:
             merits[separator] = (3, 0)
             break
@@ -59,6 +63,8 @@ def delimited_grid(text: str, name: str, options: Options) -> Grid:
                 regular, axis = min(regular, 1), None
         merits[separator] = (0 if axis is None else 1 + axis.named, regular)
     best = max(merits, key=lambda each: merits[each])
+    if not merits[best][0] and text.count('"') % 2:  # an open quotation mark hides the ages
+        best = delimited_grid(text[:20_000].replace('"', ""), name, options).separator
     for separator in RARE_SEPARATORS if not merits[best][0] else ():
         axis = find_axis(text_grid(text, name, separator, options, _SAMPLE), options)
         if axis and axis.named:
@@ -101,29 +107,32 @@ def find_axis(grid: Grid, options: Options) -> Axis | None:
 
 
 def is_row_of_ages(row: Row, axis: Axis, options: Options) -> bool:
-    return len(_ages_in(row, options)) > len(axis.places) / 2
+    return len(ages_in(row, options)) > len(axis.places) / 2
 
 
-def _ages_in(row: Row, options: Options) -> list[int]:
-    """The places in a row that hold a run of ages."""
-    ages = {}
+def ages_in(row: Row, options: Options) -> list[int]:
+    """The places in a row that hold a run of ages, of which one may be mistyped."""
+    ages, others = {}, 0
     for place in row.filled:
         age = cells.parse_age(row.cells[place], options.words)
         if age and age[0] % 1 == 0 and age[0] <= 130:
             ages[place] = age[0]
         elif ages and cells.is_number(row.cells[place]):
+            others += 1
+        if others > 1:
             return []
     steps = [later - age for age, later in pairwise(dict.fromkeys(ages.values()))]
     worded = sum(not cells.is_number(row.cells[place]) for place in ages)
     if worded > len(ages) / 2:
-        return list(ages) if len(steps) >= 2 else []
-    regular = len(steps) >= 9 and set(steps) <= {1, 4, 5, 10}
-    return list(ages) if regular and max(ages.values()) >= 30 else []
+        return list(ages) if len(steps) >= 2 + 2 * others else []
+    irregular = sum(step not in (1, 4, 5, 10) for step in steps)
+    is_run = len(steps) >= 9 and irregular <= min(3, len(steps) // 8)
+    return list(ages) if is_run and max(ages.values()) >= 30 else []
 
 
 def _ages_across(grid: Grid, options: Options) -> Axis | None:
     for index, row in enumerate(grid.rows[:TOP]):
-        if len(row.cells) > 2 and (places := _ages_in(row, options)):
+        if len(row.cells) > 2 and (places := ages_in(row, options)):
             return Axis(places, across=True, start=index)
     return None
 
@@ -156,10 +165,17 @@ def _headed_columns(grid: Grid, options: Options) -> Axis | None:
         return None
     best = max(certainty for certainty, _ in found.values())
     places = sorted(place for place, (certainty, _) in found.items() if certainty == best)
+    whole = [place for place in places if not _has_fractions(grid, found[place][1], place)]
+    places = whole or places  # beside the ages, an x that heads decimals is something else
     variety = {place: len({row.at(place) for row in grid.rows[:_SAMPLE]}) for place in places}
     if max(variety.values()) > 15:  # "Age interval" may head the widths 1, 4, 5, 5, ...
         places = [place for place in places if variety[place] > 7]
     return Axis(places, start=min(found[place][1] for place in places))
+
+
+def _has_fractions(grid: Grid, start: int, place: int) -> bool:
+    texts = [row.at(place) for row in grid.rows[start : start + 10]]
+    return sum(bool(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text)) for text in texts) > len(texts) / 2
 
 
 def _first_age(grid: Grid, start: int, place: int, sure: bool, options: Options) -> int | None:
@@ -172,9 +188,14 @@ def _first_age(grid: Grid, start: int, place: int, sure: bool, options: Options)
             break
     ages = {index: cells.parse_age(text, options.words) for text, index in firsts.items()}
     rows = [index for index, age in ages.items() if age and (sure or age[0] % 1 == 0)]
-    if len(rows) > 2 and all(0 < age[0] < 1 for age in ages.values() if age):
-        return None  # rates, under a title that ends with ", age"
+    if are_rates([text for text, index in firsts.items() if ages[index]]):
+        return None
     return rows[0] if rows and (sure or len(rows) > len(ages) / 2) else None
+
+
+def are_rates(texts: list[str]) -> bool:
+    """Whether what passes for ages are rates, under a title that ends with the word "age"."""
+    return len(texts) > 2 and all(re.match(r"0?[.,]\d*[1-9]", text) for text in texts)
 
 
 def _unheaded_column(grid: Grid, options: Options) -> Axis | None:
@@ -194,7 +215,12 @@ def _unheaded_column(grid: Grid, options: Options) -> Axis | None:
     if not worded and any(numbers != runs[bare[0]][1] for _, numbers in runs.values() if bare):
         return None  # one of them may only number the rows
     places = worded or bare
-    return Axis(places, start=runs[places[0]][0], named=bool(worded)) if places else None
+    if not places:
+        return None
+    start = runs[places[0]][0]
+    above = cells.parse_age(grid.rows[start - 1].at(places[0]), options.words) if start else None
+    start -= above == (0, 1)  # "Under one year" has no digit
+    return Axis(places, start=start, named=bool(worded))
 
 
 def _rising_columns(grid: Grid) -> dict[int, tuple[int, list[int]]]:
@@ -251,13 +277,13 @@ def _ages_within(header: Row, options: Options) -> dict[int, str]:
         if found := re.fullmatch(r"(\D+?)(\d{1,3}(?:-\d{1,3}|\+)?)(\D*)", text):
             runs.setdefault((found[1], found[3]), {})[place] = found[2]
     ages = max(runs.values(), key=len, default={})
-    return ages if len(_ages_in(Row(0, list(ages.values())), options)) > 4 else {}
+    return ages if len(ages_in(Row(0, list(ages.values())), options)) > 4 else {}
 
 
-def refuse_without_ages(grid: Grid, options: Options) -> ValueError:
+def refuse_without_ages(grid: Grid, options: Options) -> TableError:
     """The error for a grid in which no ages were found."""
     rows, header = [row for row in grid.rows[:TOP] if row.filled], _likely_header(grid)
-    headings = f"its columns are: {likely_headings(grid)}"
+    headings = likely_headings(grid)
     named = [heading.casefold() for heading in options.columns.get("age", [])]
     for index, row in enumerate(rows):
         for place in row.filled if len(row.filled) > 1 else []:
@@ -268,16 +294,18 @@ def refuse_without_ages(grid: Grid, options: Options) -> ValueError:
             under = [r for r in rows[index + 1 :] if r.at(place) not in ("", row.cells[place])]
             below = [each.at(place) for each in under]
             if not below:
-                return ValueError(f"{grid.name} {NO_ROWS}")
+                return TableError(f"{grid.name} {NO_ROWS}", headings)
             remedy = age_remedy_down(grid, under, under[0], place, options)
-            return ValueError(
+            return TableError(
                 f"{grid.name} has no age-specific mortality: {row.cells[place]!r} holds "
-                f"{listed(below, 4)}, which cannot be read as ages; {remedy}"
+                f"{listed(below, 4)}, which cannot be read as ages; {remedy}",
+                headings,
             )
     remedy = "Download a table by age"
-    if runs := _rising_columns(grid):
+    if runs := _rising_columns(grid) or _rising_columns(replace(grid, rows=grid.rows[::-1])):
         place = max(runs, key=lambda place: (runs[place][1][0] != 1, bool(header.at(place))))
-        unique = header.at(place) and header.cells.count(header.at(place)) == 1
+        is_word = bool(re.search(r"[^\W\d]", header.at(place)))
+        unique = is_word and header.cells.count(header.at(place)) == 1
         heading = header.at(place) if unique else column_name(place)
         remedy = f"If {heading!r} holds the ages, give {options.naming(age=heading)}"
         if re.fullmatch(r"\d+( [\d.,]+)+", grid.rows[runs[place][0]].at(place)):
@@ -285,11 +313,9 @@ def refuse_without_ages(grid: Grid, options: Options) -> ValueError:
     elif ages := _ages_within(header, options):
         edits = {grid.address(header.number, place): age for place, age in ages.items()}
         remedy = f"If the ages are within the headings, give {options.editing(edits)}"
+    elif header.filled and all(map(cells.is_number, header.cells[1:])):
+        remedy += f", or to add a row of ages {options.adding(grid.sheet, header.number - 1)}"
+    fault = "has no age-specific mortality that can be recognised, since no ages were found"
     if named:
-        return ValueError(
-            f"{grid.name} has no column {options.columns['age'][0]!r} of ages; {headings}. {remedy}"
-        )
-    return ValueError(
-        f"{grid.name} has no age-specific mortality that can be recognised, since no ages were "
-        f"found; {headings}. {remedy}"
-    )
+        fault = f"has no column {options.columns['age'][0]!r} of ages"
+    return TableError(f"{grid.name} {fault}. {remedy}", headings)

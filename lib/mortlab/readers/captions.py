@@ -90,9 +90,7 @@ def _read(rows: list[Row], words: Vocabulary, section: bool = False) -> Caption:
         on_subject = measure or words.mentions("life table", text)
         if not on_subject and len(leftover(text, words).split()) > (3 if section else 0):
             continue
-        sex = split_sex(re.sub(r"\(.*?\)", " ", text), words)[0]
-        if sex in (None, "all"):  # an aside counts only if the rest names no sex
-            sex = split_sex(text, words)[0]
+        sex = _sex_in(text, words)
         if sex == "all":
             sex = "total" if not on_subject and not leftover(text, words) else None
         sexes.add(sex)
@@ -112,6 +110,18 @@ def _read(rows: list[Row], words: Vocabulary, section: bool = False) -> Caption:
         () if section else tuple(lines),
         ", ".join(lines) if section else "",
     )
+
+
+def _sex_in(title: str, words: Vocabulary) -> str | None:
+    """The sex that a title names. One in an aside counts only if the rest names none."""
+    clauses = []
+    for clause in re.split(r"([(),;])", title):  # "excluding women" names no sex
+        clauses.append(
+            words.pattern("without").split(spaced(clause))[0] if spaced(clause) else clause
+        )
+    text = " ".join(clauses)
+    sex = split_sex(re.sub(r"\(.*?\)", " ", text), words)[0]
+    return split_sex(text, words)[0] if sex in (None, "all") else sex
 
 
 def _own_period(

@@ -6,6 +6,9 @@ from collections import Counter
 from dataclasses import replace
 
 from mortlab.readers import cells
+from mortlab.readers.age_remedies import mistyped_age
+from mortlab.readers.errors import NoTableError
+from mortlab.readers.grids import column_name
 from mortlab.readers.headings import Column, name_of
 from mortlab.readers.keys import Keys
 from mortlab.readers.labels import MENTIONED
@@ -13,7 +16,7 @@ from mortlab.readers.layout import Block
 from mortlab.readers.measures import NAMED, Values
 from mortlab.readers.options import SOURCES, Options, gives_rates, listed
 from mortlab.readers.remedies import if_sexes
-from mortlab.readers.unnamed import NoTableError, central, no_table, shown_headings
+from mortlab.readers.unnamed import central, heading_row, no_table
 
 
 def refuse_absent_names(block: Block, columns: list[Column], keys: Keys, options: Options) -> None:
@@ -25,14 +28,12 @@ def refuse_absent_names(block: Block, columns: list[Column], keys: Keys, options
                 continue
             if not any(column.answers_to(name) for column in columns):
                 headings = [*(column.heading for column in columns), *indicators]
-                remedy = f"Name one of those, or leave {role!r} out of columns="
+                remedy = f"Name one that it has, or leave {role!r} out of columns="
                 if close := difflib.get_close_matches(name, headings, 1):
                     meant = [close[0] if each == name else each for each in names]
                     remedy = f"Did you mean {options.naming(**{role: meant})}?"
-                raise NoTableError(
-                    f"{block.grid.name} has no column {name!r}; its columns are: "
-                    f"{listed(headings, 30)}. {remedy}"
-                )
+                fault = f"{block.grid.name} has no column {name!r}"
+                raise NoTableError(f"{fault}. {remedy}", listed(headings, 30))
 
 
 def choose(
@@ -46,6 +47,12 @@ def choose(
         if _rivals(values, keys):
             values = remedy(values, keys)
     values = _without_doubtful_checks(values, block, columns, keys)
+    headed = [label for column in columns for label in column.labels if label.role or label.measure]
+    if _rivals(values, keys) and not (headed or block.axis.across or values[0].years):
+        fault = f"{block.grid.name} has no headings that tell its columns apart"
+        role = values[0].measure or "value"
+        one = options.naming(**{role: name_of(values[-1].column, columns)})
+        raise ValueError(f"{fault}; {heading_row(block, options)}; or to read one give {one}")
     if rivals := _rivals(values, keys):
         first = rivals[0]
         same = [v.column for v in rivals if (v.measure, v.table) == (first.measure, first.table)]
@@ -56,18 +63,34 @@ def choose(
             choice[rival.measure or "value"] = central(name_of(rival.column, columns), names)
         call = options.naming(**choice)
         if first.age:  # each column is an age, and naming one would leave out the others
-            call = options.editing({block.grid.address(place=c.place): "" for c in same[1:]})
-        elif len({column.heading for column in same}) == 1 and block.header:
+            raise ValueError(_repeated_age(block, same, options))
+        if len({column.heading for column in same}) == 1:
             place = same[-1].place
             row = next((row for row in block.header if row.at(place)), block.header[0])
             edit = options.editing({block.grid.address(row.number, place): "VALUE"})
             call += f", or to read both correct a heading, as in {edit}"
         raise ValueError(
-            f"{block.grid.name}: {both} could each be {first.measure or 'the values'}; its columns "
-            f"are: {shown_headings(columns)}. Choose, as in {call}"
-            + if_sexes({c.heading: c.texts for c in same}, options)
+            f"{block.grid.name}: {both} could each be {first.measure or 'the values'}. "
+            f"Choose, as in {call}" + if_sexes({c.heading: c.texts for c in same}, options)
         )
     return values
+
+
+def _repeated_age(block: Block, same: list[Column], options: Options) -> str:
+    """What to say of columns that are headed by one age."""
+    grid, header, places = block.grid, block.row_of_ages, block.axis.places
+    suspects = [places.index(column.place) for column in same]
+    found = mistyped_age([header.at(place) for place in places], suspects, options)
+    place, label = (places[found[0]], found[1]) if found else (same[-1].place, "VALUE")
+    correct = (
+        f"if it is mistyped give {options.editing({grid.address(header.number, place): label})}"
+    )
+    repeats = options.editing({grid.address(place=column.place): "" for column in same[1:]})
+    calls = [correct, f"to leave out the repeats give {repeats}"]
+    return (
+        f"{grid.name}, row {header.number}, {column_name(place)}: the age {header.at(place)!r} "
+        f"appears twice; {', or '.join(calls if found else reversed(calls))}"
+    )
 
 
 def _without_outranked(values: list[Values], block: Block) -> list[Values]:

@@ -73,6 +73,10 @@ def _with_edit(grid: Grid, target: str, text: str) -> Grid:
     if after := _AFTER.fullmatch(target):
         is_here = after["sheet"] in (None, grid.sheet)
         return _with_rows(grid, int(after["row"]), text, target) if is_here else grid
+    first_line, *more = _lines(text)
+    if more and (one := re.fullmatch(r"(sheet .+?, )?(row \d+)", target)):
+        grid = _with_edit(grid, target, first_line)
+        return _with_edit(grid, f"{one[1] or ''}after {one[2]}", "|".join(more))
     width = max((len(row.cells) for row in grid.rows), default=0)
     places = {column_name(place): place for place in range(width)}
     past, within = _CELLS_PAST.fullmatch(target), _WITHIN.fullmatch(target)
@@ -100,13 +104,18 @@ def _with_edit(grid: Grid, target: str, text: str) -> Grid:
 
 def _with_rows(grid: Grid, after: int, text: str, target: str) -> Grid:
     """Added rows are numbered on from the last, so that the file's own keep their numbers."""
-    numbers = [row.number for row in grid.rows]
+    numbers = [0, *(row.number for row in grid.rows)]
     if after not in numbers:
         return grid
-    lines = enumerate(text.split("|"), max(numbers) + 1)
+    lines = enumerate(_lines(text), max(numbers) + 1)
     added = [Row(number, _written(line, target)) for number, line in lines]
-    place = numbers.index(after) + 1
+    place = numbers.index(after)
     return replace(grid, rows=[*grid.rows[:place], *added, *grid.rows[place:]])
+
+
+def _lines(text: str) -> list[str]:
+    """The rows that the user has typed, which are parted by bars outside any quotes."""
+    return re.findall(r'(?:"[^"]*"|[^|])+', text) or [""]
 
 
 def _written(line: str, target: str) -> list[str]:

@@ -16,6 +16,8 @@ from mortlab.data.limits import limited, refuse_size
 
 #: The most for a table that is read whole, which is every kind but the UN's.
 MAX_TABLE_BYTES = 128 * 2**20
+_CODE_PAGES = {"cp1251": "Cyrillic", "cp1253": "Greek", "cp932": "Japanese", "cp949": "Korean"}
+_CODE_PAGES |= {"gbk": "Chinese", "cp950": "traditional Chinese"}
 _NOT_TEXT = "is not text; give a CSV, a text file or a workbook"
 
 
@@ -92,6 +94,22 @@ def _refuse_other_formats(text: str, name: str) -> None:
         raise ValueError(f"{name} is JSON, which is not read; download the table as CSV")
     if re.match(r"(charset|axis-version)=", start):
         raise ValueError(f"{name} is a PC-Axis file, which is not read; download the table as CSV")
+
+
+def likelier_code_pages(data: bytes) -> dict[str, str]:
+    """The code pages to offer for a text read as Western, if its letters look like another's."""
+    text = data[:20_000].decode("cp1252", "replace")
+    if re.search(r"[^\x00-\x7f]{4}", text):  # no Western word has so many accents in a row
+        pages = _CODE_PAGES
+    elif re.search(r"[^\W\d][£¥³¹¾¿æêñøþ]|[£¥¯Œœ\x8d\x9dŸ][a-z]", text):
+        pages = {"cp1250": "Central Europe", "cp1254": "Turkish"}
+    else:
+        return {}
+    return {page: script for page, script in pages.items() if _decodes(data, page)}
+
+
+def _decodes(data: bytes, page: str) -> bool:
+    return "\ufffd" not in data.decode(page, "replace")
 
 
 def detect_encoding(data: bytes) -> str:

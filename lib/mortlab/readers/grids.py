@@ -55,6 +55,10 @@ class Grid:
         parts += [] if place is None else [column_name(place)]
         return ", ".join(parts)
 
+    def after(self, row: int) -> str:
+        """The place of new rows after this one, as ``edit=`` takes it."""
+        return self.address(row).removesuffix(f"row {row}") + f"after row {row}"
+
     def spans(self, rows: Iterable[int]) -> list[str]:
         """Some rows as ``edit=`` takes them, with each unbroken run as one."""
         numbers = set(rows)
@@ -73,6 +77,13 @@ def column_name(place: int) -> str:
         number, letter = divmod(number - 1, 26)
         letters = chr(ord("A") + letter) + letters
     return f"column {letters}"
+
+
+def as_row(texts: list[str]) -> str:
+    """Cells as ``edit=`` takes a whole row."""
+    quoted = ['"{}"'.format(text.replace('"', '""')) for text in texts]
+    pairs = zip(texts, quoted, strict=True)
+    return "; ".join(safe if re.search('[;|"]', text) else text for text, safe in pairs)
 
 
 def text_grid(

@@ -58,6 +58,11 @@ def name_of(column: Column, columns: list[Column]) -> str:
     return column_name(column.place)
 
 
+def shown_headings(columns: list[Column]) -> str:
+    headings = [column.heading[:70] for column in columns if column.heading]
+    return ", ".join(headings[:14]) + (", ..." if len(headings) > 14 else "") or "not headed"
+
+
 def read_columns(block: Block, words: Vocabulary) -> list[Column]:
     """The block's columns. A merged or centred heading is given to each column under it."""
     width = max(len(row.cells) for row in [*block.header, *block.body])

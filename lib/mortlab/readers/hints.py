@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from mortlab.readers import cells
+from mortlab.readers.errors import TableError
 from mortlab.readers.headings import name_of
-from mortlab.readers.keys import filled
+from mortlab.readers.keys import filled, holds
 from mortlab.readers.labels import read_label, split_sex, split_unit
 from mortlab.readers.layout import Block
 from mortlab.readers.options import Options, as_code, listed
@@ -22,7 +23,8 @@ def refuse_uneven_keys(readings: list[Reading], options: Options) -> None:
         reading = readings[given.index(False)]
         block = reading.block
         sheets = [r.block.grid.sheet for r, gives in zip(readings, given, strict=True) if gives]
-        remedy = f"write its {key} in its title or headings, or {without_block(block, options)}"
+        remedy = f"{line_above(block, block.body[0].number, key, options)}, or "
+        remedy += without_block(block, options)
         if key in reading.records:  # only some of its columns lack it
             places = reading.records["place"][reading.records[key].isna()].unique()
             blanks = {block.grid.address(place=place): "" for place in places}
@@ -32,7 +34,9 @@ def refuse_uneven_keys(readings: list[Reading], options: Options) -> None:
         elif key == "sex" and block.sections:
             seen = {other.caption.sex for other in readings}
             sex = next((each for each in ("female", "male") if each not in seen), "total")
-            remedy = f"say which it is, as in {options.wording({block.sections[-1].text: sex})}"
+            line = block.sections[-1]
+            call = options.wording({line.text: sex_like(line.text, options) or sex})
+            remedy = f"say which one row {line.number} names, as in {call}"
         texts = [block.grid.sheet, *(text for column in reading.columns for text in column.stack)]
         texts = [cells.split_periods(text, options.words)[1].strip(" _-") for text in texts]
         unread = [text for text in texts if not read_label(text, options.words).sex]
@@ -44,10 +48,17 @@ def refuse_uneven_keys(readings: list[Reading], options: Options) -> None:
         if key == "sex" and misspelled:
             call = options.wording(misspelled)
             remedy = f"if a sex is misspelled or in another word, give {call}; else {remedy}"
-        raise ValueError(
+        raise TableError(
             f"{block.grid.name}: some tables give their {key}, but not all of that from row "
-            f"{block.body[0].number}; {remedy}. Its columns are: {reading.headings}"
+            f"{block.body[0].number}; {remedy}",
+            reading.headings,
         )
+
+
+def line_above(block: Block, row: int, what: str, options: Options) -> str:
+    """The advice to name the table that starts at a row, in a line above it."""
+    edit = options.editing({block.grid.after(row - 1): "VALUE"})
+    return f"to name it in a line above it give {edit}, with its {what} for VALUE"
 
 
 def without_block(block: Block, options: Options) -> str:
@@ -79,7 +90,7 @@ def what_differs(records: pd.DataFrame, reading: Reading, options: Options) -> s
             continue
         wider = trial.assign(**{f"by {column.place}": np.array(filled(column))[rows]})
         if wider.duplicated().sum() < trial.duplicated().sum():
-            trial = wider
+            trial, telling = wider, column
             needed.append(name_of(column, reading.columns))
     if trial.duplicated().any() or not needed:
         grid, again = reading.block.grid, records[records.duplicated(["line", "measure"])]
@@ -89,11 +100,19 @@ def what_differs(records: pd.DataFrame, reading: Reading, options: Options) -> s
         if twins.groupby("measure")["value"].nunique().max() < 2:
             return remedy
         labels = [column.place for columns in reading.keys.values() for column in columns]
-        cell = grid.address(again["row"].iloc[0], min(labels, default=0))
+        if again["row"].nunique() > 3 and len(grid.spans(again["row"])) == 1:
+            naming = line_above(reading.block, again["row"].min(), "sex, year or place", options)
+            return f"another table may start here; {naming}, or {remedy}"
+        body = reading.block.body
+        blanks = [(n, at) for n in twins["row"] for at in labels if not body[index_of[n]].at(at)]
+        suspects = blanks or [(row, min(labels, default=0)) for row in twins["row"].unique()[::-1]]
+        edits = [options.editing({grid.address(*cell): "VALUE"}) for cell in suspects[:2]]
         return (
             f"row {twins['row'].iloc[0]} has the same labels but other numbers, so check which is "
-            f"right; {remedy}, or correct a label, as in {options.editing({cell: 'VALUE'})}"
+            f"right; {remedy}, or correct a label, as in {' or '.join(edits)}"
         )
+    if len(needed) == 1 and "sex" not in reading.keys and holds("sex", telling, options):
+        return f"the tables differ in {needed[0]}, so give {options.naming(sex=needed[0])}"
     places = [name_of(column, reading.columns) for column in reading.keys.get("population", [])]
     naming = options.naming(population=places + needed)
     return f"the tables differ in {listed(needed)}, so give {naming}"
@@ -126,6 +145,17 @@ def other_count(reading: Reading, options: Options) -> str:
         return f"if {name!r} holds it give {options.naming(**{lacking: name})}"
     word = split_sex(cells.split_periods(largest.heading, options.words)[1], options.words)[1]
     return f"if {name!r} holds some of it give {options.wording({word: lacking})}" if word else ""
+
+
+def spare_heading(reading: Reading, options: Options) -> str:
+    """In a matrix, the edit that gives a year or a sex to a column of numbers that has none."""
+    used = {each.column for each in reading.values}.union(*reading.keys.values())
+    unread = [column for column in reading.columns if column.numeric and column not in used]
+    block = reading.block
+    if not (unread and block.header and any(reading.values[0].table)):
+        return ""
+    edit = options.editing({block.grid.address(block.header[-1].number, unread[0].place): "VALUE"})
+    return f"if the heading {unread[0].heading!r} is wrong give {edit}, with its year or sex"
 
 
 def distant_unit(block: Block, options: Options) -> str:

@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mortlab.readers.errors import TableError
 from mortlab.readers.grids import Row, column_name
-from mortlab.readers.options import Options, listed, with_headings
+from mortlab.readers.options import Options, listed
 
 # The kind of table a title announces, and what its Female, Male and Total columns hold.
 _MEASURES = {
@@ -29,16 +30,23 @@ _TITLE = re.compile(
 )
 _SEXES = {"Female": "female", "Male": "male", "Total": "total"}
 _AGAIN = "download it again"
-Step = Literal["correct", "drop", "add", "read otherwise"]
 LIFE_TABLE = ["mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"]
 
 
-class LineError(ValueError):
-    """A fault at one line, with the step that would mend it and the column, if that is known."""
+class Step(NamedTuple):
+    """What to do at one line. The `text` is the heading to correct under, or the line to write."""
 
-    def __init__(self, message: str, line: int, step: Step = "correct", column: str = "") -> None:
+    action: Literal["correct", "drop", "add", "write", "read otherwise"]
+    line: int
+    text: str = ""
+
+
+class LineError(ValueError):
+    """A fault in an HMD file, with the steps that may mend it, the likeliest first."""
+
+    def __init__(self, message: str, *steps: Step) -> None:
         super().__init__(message)
-        self.line, self.step, self.column = line, step, column
+        self.steps = steps
 
 
 class Title(NamedTuple):
@@ -146,19 +154,20 @@ def _cells(lines: dict[int, str], title: Title, name: str) -> pd.DataFrame:
     header = first.split()
     keys = ["Year"] if title.kind in ("Births", "Life expectancy at birth") else ["Year", "Age"]
     expected = [*keys, *(_SEXES if _MEASURES[title.kind] else LIFE_TABLE)]
-    if header not in (expected, ["PopName", *expected]):
-        raise LineError(
-            f"{name} has the columns {' '.join(header)}; expected {' '.join(expected)}; {_AGAIN}",
-            next(iter(lines)),
-            "read otherwise",
-        )
-    numbers = list(lines)[1:]
+    header_line, *numbers = lines
     counts = np.array([len(row.split()) for row in rows])
+    if header not in (expected, ["PopName", *expected]):
+        step = Step("read otherwise", header_line)
+        if (spare := int(np.median(counts)) - len(expected)) == ("PopName" in first):
+            step = Step("write", header_line, "; ".join(["PopName"] * spare + expected))
+        fault = f"{name} has the columns {' '.join(header)}; expected {' '.join(expected)}"
+        raise LineError(f"{fault}; {_AGAIN}", step)
     if (wrong := np.flatnonzero(counts != len(header))).size:
         raise LineError(
             f"{name}, line {numbers[wrong[0]]}: {counts[wrong[0]]} values for {len(header)} "
             f"columns; the file is cut off or was edited, so {_AGAIN}",
-            numbers[wrong[0]],
+            Step("correct", numbers[wrong[0]]),
+            Step("drop", numbers[wrong[0]]),
         )
     body = "\n".join(rows)
     table = pd.read_csv(
@@ -182,24 +191,29 @@ def as_line(row: Row, options: Options) -> str:
     return line.replace(",", ".") if options.decimal == "," else line
 
 
-def line_remedy(error: LineError, lines: dict[int, str], options: Options) -> str:
-    """The argument of `read_mortality` that mends a faulty line, and the file's headings."""
+def with_remedy(error: LineError, lines: dict[int, str], options: Options) -> TableError:
+    """The refusal of a faulty line, with the argument of `read_mortality` that mends it."""
     header, *rows = [line for line in lines.values() if line.strip()][1:]
-    headings, line = header.split(), f"row {error.line}"
-    edit = {line: "; ".join(["VALUE"] * len(headings))}
-    if error.column:
-        edit = {f"{line}, {column_name(headings.index(error.column))}": "VALUE"}
-    drop = f"give {options.editing({line: ''})}"
-    correct = f"give {options.editing(edit)}, with what belongs there for VALUE"
-    remedies = {
-        "correct": f"{correct}, or if the line is no part of the table {drop}",
-        "drop": drop,
-        "add": options.adding("", error.line),
-        "read otherwise": f"read it as any other table, with {options.naming(age='Age')}",
-    }
+    headings, calls = header.split(), []
+    for action, number, text in error.steps:
+        line = f"row {number}"
+        if action == "correct" and text:
+            edit = options.editing({f"{line}, {column_name(headings.index(text))}": "VALUE"})
+            calls.append(f"give {edit}, with what belongs there for VALUE")
+        elif action == "correct":
+            edit = options.editing({line: "VALUE"})
+            calls.append(f"give {edit}, with its cells for VALUE, parted by semicolons")
+        elif action == "write":
+            calls.append(f"give {options.editing({line: text})}")
+        elif action == "drop":
+            calls.append(f"if the line is no part of the table give {options.editing({line: ''})}")
+        elif action == "add":
+            calls.append(f"to add rows {options.adding('', number)}")
+        else:
+            calls.append(f"read it as any other table, with {options.naming(age='Age')}")
     if sum("," in row for row in rows) > len(rows) / 2:
-        remedies["correct"] = 'give decimal=","'
-    return with_headings(remedies[error.step], listed(headings))
+        calls = ['give decimal=","']
+    return TableError(f"{error}. Or {'; or '.join(calls)}", listed(headings))
 
 
 def _refuse_cell(bad: "pd.Series[bool]", column: "pd.Series[str]", name: str) -> None:
@@ -207,9 +221,8 @@ def _refuse_cell(bad: "pd.Series[bool]", column: "pd.Series[str]", name: str) ->
         line = int(bad.index[bad][0])
         fault = f"'{column.loc[line]}' is not a valid {column.name}"
         heading = str(column.name).removeprefix("value for ")
-        raise LineError(
-            f"{name}, line {line}: {fault}; correct it, or {_AGAIN}", line, column=heading
-        )
+        steps = Step("correct", line, heading), Step("drop", line)
+        raise LineError(f"{name}, line {line}: {fault}; correct it, or {_AGAIN}", *steps)
 
 
 def _match(column: "pd.Series[str]", pattern: str, name: str) -> pd.DataFrame:
@@ -237,18 +250,22 @@ def _check_ages(frame: pd.DataFrame, name: str) -> None:
         line = int(wrong.index[wrong][0])
         age, previous = frame["age"].loc[line], int(frame.index[int(wrong.argmax()) - 1])
         where = f"{name}, line {line}: age {age} where age {due.loc[line]:g} should be"
-        if age == 0:
+        correct, add = (
+            Step("correct", line, "Age"),
+            Step("add", previous if wrong.argmax() else line - 1),
+        )
+        is_open = np.isinf(end.loc[line])
+        if wrong.shift(-1, fill_value=False).loc[line] or (is_open and age != due.loc[line] + 1):
+            raise LineError(f"{where}; correct it, or {_AGAIN}", correct, Step("drop", line), add)
+        if age == 0 and frame["age"].loc[previous] > 0:
             fault = f"{name}, line {previous}: the year ends with no open group; {_AGAIN}"
-            raise LineError(fault, previous, column="Age")
-        if wrong.shift(-1, fill_value=False).loc[line]:
-            raise LineError(f"{where}; correct it, or {_AGAIN}", line, column="Age")
+            raise LineError(fault, Step("correct", previous, "Age"), add)
         fault = f"{where}; rows are missing or repeated, so {_AGAIN}"
-        if age < due.loc[line]:
-            raise LineError(fault, line, "drop")
-        raise LineError(fault, previous if wrong.argmax() else line - 1, "add")
+        raise LineError(fault, Step("drop", line) if age < due.loc[line] else add, correct)
     if np.isfinite(end.iloc[-1]):
-        age, line = frame["age"].iloc[-1], frame.index[-1]
-        raise ValueError(f"{name} is cut off after age {age} on line {line}; {_AGAIN}")
+        age, line = frame["age"].iloc[-1], int(frame.index[-1])
+        fault = f"{name} is cut off after age {age} on line {line}; {_AGAIN}"
+        raise LineError(fault, Step("add", line), Step("correct", line, "Age"))
 
 
 def _check_years(frame: pd.DataFrame, time: str, name: str) -> None:
@@ -258,6 +275,5 @@ def _check_years(frame: pd.DataFrame, time: str, name: str) -> None:
     if (stray := (spans != spans.groupby(tables).transform("median")).any(axis=1)).any():
         line = int(stray.index[stray][0])
         fault = f"the {time} {years.loc[line]} is not that of the rows around it"
-        raise LineError(
-            f"{name}, line {line}: {fault}; correct it, or {_AGAIN}", line, column="Year"
-        )
+        step = Step("correct", line, "Year")
+        raise LineError(f"{name}, line {line}: {fault}; correct it, or {_AGAIN}", step)

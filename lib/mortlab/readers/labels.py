@@ -183,7 +183,7 @@ def split_unit(heading: str, words: Vocabulary) -> tuple[int | None, bool, str]:
     per, people = words.pattern("per").pattern, words.pattern("people").pattern
     people = people.replace("person years", "person.years")
     sizes = {size: words.pattern(str(size)).pattern for size in (10**6, 100_000, 1000, 100)}
-    size = "|".join([r"1(?:[ ,.']?0){2,6}(?![\dk])", *sizes.values()])
+    size = "|".join([r"1(?:[ ,.']?0){2,6}(?![\dk]|o\b)", *sizes.values()])
     per = per.removesuffix(r"(?!\w)")
     if found := re.search(rf"(?:({per}|/)|\bx|×|\*) *({size})(?: {people})?", text):
         worded = [number for number, pattern in sizes.items() if re.fullmatch(pattern, found[2])]

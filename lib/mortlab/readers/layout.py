@@ -3,14 +3,15 @@
 import re
 import warnings
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from mortlab.readers import cells
 from mortlab.readers.age_remedies import age_fault, age_remedy_down
 from mortlab.readers.axes import NO_ROWS, Axis, is_row_of_ages
+from mortlab.readers.errors import TableError
 from mortlab.readers.grids import Grid, Row, column_name
 from mortlab.readers.labels import read_label
-from mortlab.readers.options import Options, listed, with_headings
+from mortlab.readers.options import Options, listed
 
 
 @dataclass
@@ -34,17 +35,18 @@ class Block:
 
 def find_blocks(grid: Grid, axis: Axis, options: Options) -> list[Block]:
     """Every row is data, a heading, a title, a note or a total; any other is an error."""
-    rows = _with_ages_filled(grid.rows, axis, options)
-    rows = _without_column_numbers(rows, axis, options)
+    rows = list(_with_ages_filled(grid.rows, axis, options))
+    for index, (row, below) in enumerate(pairwise([*rows, Row(0, [])])):
+        if _numbers_the_columns(row, below, axis, options):
+            rows[index] = Row(row.number, [])
     if any(row.at(0) == "Notes" and len(row.filled) > 1 for row in rows[: axis.start]):
         rows = [row for row in rows if row.at(0) != "Total"]  # as CDC WONDER marks its totals
     is_data = [i >= axis.start and _is_data(row, axis, options) for i, row in enumerate(rows)]
+    for index in range(len(rows) - 1, axis.start + 5, -1):  # numbered footnotes
+        if is_data[index] and not _is_footnote(rows[index]):
+            break
+        is_data[index] = False
     if not any(is_data):
-        if any(re.search(r"\d[,;]\d.*\d[,;]\d", row.at(0)) for row in rows[axis.start :]):
-            raise ValueError(
-                f"{grid.name}: its rows are not separated by {grid.separator!r}, as its headings "
-                "are; save it with one separator throughout"
-            )
         raise ValueError(f"{grid.name} {NO_ROWS}")
     data = [row for row, flag in zip(rows, is_data, strict=True) if flag]
     sorter = _Sorter(grid, axis, options, _number_columns(data, axis))
@@ -72,6 +74,7 @@ def find_blocks(grid: Grid, axis: Axis, options: Options) -> list[Block]:
         else:
             blocks.append(Block(grid, axis, titles, header, sections, run, continues, notes))
     notes += [row for row in gap if row.filled]
+    _warn_of_lost_rows(grid, [row for row in notes if row not in blocks[0].titles], options)
     if sorter.unknown:
         warnings.warn(
             f"{grid.name}: {len(sorter.unknown)} rows of unknown age are left out, "
@@ -86,7 +89,7 @@ def _repeats(header: list[Row], earlier: list[Row]) -> bool:
 
 
 def _is_data(row: Row, axis: Axis, options: Options) -> bool:
-    if _is_comment(row) or _numbers_the_columns(row):
+    if _is_comment(row):
         return False
     if axis.across:
         texts = [row.at(place) for place in axis.places if row.at(place)]
@@ -112,29 +115,40 @@ def _warn_of_data_above(grid: Grid, axis: Axis, options: Options) -> None:
         )
 
 
+def _warn_of_lost_rows(grid: Grid, notes: list[Row], options: Options) -> None:
+    """A row whose age has run into its number, or left its column, passes for a note."""
+    for row in notes:
+        if re.fullmatch(r"[-+<\d., ]*\d[.,]\d[-+\d., ]*", row.text) and not cells.is_date(row.text):
+            edit = options.editing({grid.address(row.number): "VALUE"})
+            warnings.warn(
+                f"{grid.name}, row {row.number} is left out, as it has no age: {row.text[:70]!r}. "
+                f"To keep it give {edit}, with its cells for VALUE, parted by semicolons",
+                stacklevel=2,
+            )
+            return
+
+
+def _is_footnote(row: Row) -> bool:
+    """Whether a row at the end of a table is only a digit and some words."""
+    is_worded = bool(re.match(r"[^\W\d]{3}", row.at(1))) and not cells.is_missing(row.at(1))
+    return row.filled == [0, 1] and bool(re.fullmatch(r"[1-9]\.?", row.at(0))) and is_worded
+
+
 def _is_comment(row: Row) -> bool:
     """Whether a row starts with #, other than in a spreadsheet's #REF! or #N/A."""
     return row.at(0).startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?|#{3,}", row.at(0))
 
 
-def _numbers_the_columns(row: Row) -> bool:
+def _numbers_the_columns(row: Row, below: Row, axis: Axis, options: Options) -> bool:
     """Whether a row is the "1 2 3 4 5" that printed tables put under their headings."""
-    if len(row.cells) < 5 or row.cells[2].strip("()") not in ("2", "3"):
+    if row.at(1).strip("()") not in ("", "1", "2") or axis.across:
         return False
     texts = [row.cells[place].strip("()") for place in row.filled]
-    counts = ([str(start + i) for i in range(len(texts))] for start in (0, 1))
-    return len(texts) >= 5 and texts in counts
-
-
-def _without_column_numbers(rows: list[Row], axis: Axis, options: Options) -> list[Row]:
-    """In a narrow table, "1 2 3" could be data, but not just above age 0."""
-    if axis.across or len(rows) < axis.start + 2:
-        return rows
-    first, second = rows[axis.start : axis.start + 2]
-    age = cells.parse_age(second.at(axis.places[0]), options.words)
-    if age and age[0] == 0 and first.cells == [str(n + 1) for n in range(len(first.cells))]:
-        return [row for row in rows if row is not first]
-    return rows
+    from_0, from_1 = ([str(start + i) for i in range(len(texts))] for start in (0, 1))
+    if len(texts) >= 5:
+        return texts in (from_0, from_1)
+    age = cells.parse_age(below.at(axis.places[0]), options.words)  # "1 2 3" could be data
+    return len(texts) > 1 and texts == from_1 and age is not None and age[0] == 0
 
 
 def _with_ages_filled(rows: list[Row], axis: Axis, options: Options) -> list[Row]:
@@ -187,8 +201,6 @@ class _Sorter:
         kept: list[Row] = []
         in_titles = False
         for row in reversed(gap):
-            if _numbers_the_columns(row):
-                continue
             if in_titles or not self._has_values(row):
                 kept.append(row)
                 in_titles |= at_top and len(row.filled) > 1
@@ -232,12 +244,6 @@ class _Sorter:
         if "unknown" in meanings:
             self.unknown.append(row.number)
             return
-        width = len(self.grid.rows[self.axis.start].cells)
-        if self.grid.separator in (" ", "  ") and len(row.cells) < width and cells.is_number(label):
-            raise ValueError(
-                f"{where} has {len(row.cells)} of {width} cells, and with only spaces between them "
-                "nothing shows which are blank; save the table as CSV"
-            )
         top = self.grid.rows[: self.axis.start]
         headed = [r for r in top if read_label(r.at(place), words).role == "age"]
         end = top.index(headed[-1]) + 1 if headed else len(top)
@@ -246,9 +252,7 @@ class _Sorter:
         heading = headed[-1].at(place) if headed else column_name(place).removeprefix("column ")
         where += "" if cells.is_date(label) else f", column {heading!r}"
         remedy = age_remedy_down(self.grid, self.grid.rows[end:], row, place, self.options)
-        raise ValueError(
-            with_headings(f"{where}: {age_fault(label)}; {remedy}", listed(headings, 20))
-        )
+        raise TableError(f"{where}: {age_fault(label)}; {remedy}", listed(headings, 20))
 
     def split(self, gap: list[Row], at_top: bool) -> tuple[list[Row], list[Row], list[Row]]:
         """The titles, headings and section lines above a run of data."""

@@ -11,7 +11,7 @@ from mortlab.readers.headings import Column
 from mortlab.readers.keys import Keys, indicated
 from mortlab.readers.labels import EXACT, MENTIONED, Label
 from mortlab.readers.layout import Block
-from mortlab.readers.options import MEASURES, SOURCES, Options, listed
+from mortlab.readers.options import MEASURES, SOURCES, Options
 
 NAMED = EXACT + 1
 
@@ -47,10 +47,8 @@ def find_values(
     if not stated and "indicator" in keys and _is_long(keys["indicator"][0], options):
         return _value_columns(values, options)
     if options.measure and len(stated) > 1:
-        raise ValueError(
-            f"{block.grid.name} says in its headings what it holds, so leave out measure=; "
-            f"its columns are: {listed([column.heading for column in columns])}"
-        )
+        fault = f"{block.grid.name} says in its headings what it holds"
+        raise ValueError(f"{fault}, so leave out measure=")
     if options.measure and stated:
         values = [replace(v, measure=options.measure) if v.measure in stated else v for v in values]
     elif options.measure:
@@ -115,6 +113,8 @@ def _holds_numbers(values: Values, block: Block) -> bool:
         return values.age is not None
     if values.certainty == NAMED:
         return True
+    if values.measure == "ex" and column.distinct and not column.numeric:  # it is only a check
+        return False
     written_here = zip(column.own, column.labels, strict=True)
     if any(text and label.measure in MEASURES for text, label in written_here):
         return values.certainty > MENTIONED or column.numeric

@@ -3,13 +3,14 @@
 A table goes through these stages, each in the files named:
 
 1. container: `files`, `containers`, `workbooks`, `soa`
-2. grid of cells: `grids`, `editing`, `ragged`
+2. grid of cells: `grids`, `editing`, `lines`, `ragged`
 3. layout: `plain`, `axes`, `layout`, `headings`
 4. labels: `vocabulary`, `cells`, `labels`, `captions`, `keys`, `measures`, `choosing`
 5. tidy frame: `records`, `quantities`, `strays`, `tidy`, `pairing`
 6. check: `schedules`, `proof`, `rates`
 
-The advice in refusals comes from `remedies`, `age_remedies`, `unnamed` and `hints`.
+The advice in refusals comes from `remedies`, `age_remedies`, `unnamed` and `hints`; `errors` adds
+the headings.
 
 HMD's and the UN's files have one fixed layout each, and go straight to `hmd` and `un`.
 """
@@ -17,7 +18,6 @@ HMD's and the UN's files have one fixed layout each, and go straight to `hmd` an
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import IO
@@ -29,6 +29,7 @@ from mortlab.data import limits
 from mortlab.data.bundled import select
 from mortlab.readers import files, pairing, proof, schedules
 from mortlab.readers.containers import Reader
+from mortlab.readers.errors import TableError
 from mortlab.readers.hmd import parse_hmd
 from mortlab.readers.options import MEASURES, ROLES, Options
 from mortlab.readers.vocabulary import Words, vocabulary
@@ -78,7 +79,8 @@ def read_mortality(
     encoding : str, optional
         Needed only for a code page other than Windows' Western one.
     member : str or list of str, optional
-        Read only these sheets of a workbook, or tables of a zip, such as ``"cMx_1x1"``.
+        Read only these sheets of a workbook, or tables of a zip, such as ``"cMx_1x1"``. A zip's
+        table of deaths may be followed by its table of exposures.
     population, year, sex : optional
         Keep only these, each one value or a list. The UN's files are filtered as they are read.
     progress : bool
@@ -161,20 +163,15 @@ def _with_rates(
             return frame
         return pairing.paired(frame, _read(_beside(path, frame), [], reader), name, options)
 
-    def half(count: str, lacking: str, measure: str | None) -> Reader:
-        named = {role: each for role, each in options.columns.items() if role != lacking}
-        own = replace(options, columns=named, measure=measure, is_partner=count == "exposure")
-        return replace(reader, options=own, half=count)
-
-    frame = _read(path, members, half("deaths", "exposure", options.measure))
+    frame = _read(path, members, reader.for_count("deaths"))
     if "deaths" not in frame:
         remedy = "swap the two files" if "exposure" in frame else "leave it out"
         fault = f"exposure= goes with a file of deaths, which {name} is not; {remedy}"
-        raise ValueError(f"{fault}. Its columns are: {pairing.headings_of(frame)}")
+        raise TableError(fault, pairing.headings_of(frame))
     if "exposure" in frame:
         raise ValueError(f"{name} has its own exposure; leave out exposure=")
     partners = [pairing.partner_name(each, "deaths") for each in members if "Deaths_" in each]
-    other = _read(exposure, partners if _is_zip(exposure) else [], half("exposure", "deaths", None))
+    other = _read(exposure, partners if _is_zip(exposure) else [], reader.for_count("exposure"))
     return pairing.paired(frame, other, name, options)
 
 
@@ -243,10 +240,8 @@ def _beside(file: File, frame: pd.DataFrame) -> Path:
         remedy = f"Give a second file with the same ages and years, as {both}"
         if call := frame["other_count"].iloc[0]:
             remedy += f", or {call}"
-        raise ValueError(
-            f"{_name(file)} has {held} but no {lacking}, so it has no age-specific mortality; "
-            f"its columns are: {frame['headings'].iloc[0]}. {remedy}"
-        )
+        fault = f"{_name(file)} has {held} but no {lacking}, so it has no age-specific mortality"
+        raise TableError(f"{fault}. {remedy}", pairing.headings_of(frame))
     if isinstance(file, str | PathLike):
         name = pairing.partner_name(Path(file).name, held).removesuffix(".gz")
         for candidate in (Path(file).with_name(name), Path(file).with_name(f"{name}.gz")):

@@ -69,12 +69,6 @@ def as_code(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def with_headings(message: str, headings: str) -> str:
-    """A refusal that shows its table's headings, once."""
-    is_shown = "ts columns are: " in message
-    return message if is_shown or not headings else f"{message}. Its columns are: {headings}"
-
-
 def listed(texts: list[str], most: int = 14) -> str:
     """The first few distinct texts, for a message."""
     shown = [text[:70] for text in dict.fromkeys(texts) if text]

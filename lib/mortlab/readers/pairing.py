@@ -2,14 +2,16 @@
 
 import warnings
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from mortlab._checks import KEYS
 from mortlab.readers import schedules
+from mortlab.readers.errors import TableError
 from mortlab.readers.options import Options, listed
-from mortlab.readers.rates import leaving_out
+from mortlab.readers.rates import address, leaving_out
 
 #: How HMD names the file that holds each count, and the one that holds the other.
 NAMES = {"deaths": ("Deaths", "Exposures"), "exposure": ("Exposures", "Deaths")}
@@ -39,10 +41,10 @@ def paired(frame: pd.DataFrame, other: pd.DataFrame, name: str, options: Options
     """Join deaths and exposures, whichever comes first."""
     lacking = "exposure" if held_in(frame, name) == "deaths" else "deaths"
     if lacking not in other or ("mx" in other and not is_own_table(other)):
-        raise ValueError(
+        raise TableError(
             f"{name} and its partner must hold deaths and exposure, one each; give those as "
-            "read_mortality(deaths_file, exposure=exposure_file), or a file of rates alone. "
-            + _headings(frame, other)
+            "read_mortality(deaths_file, exposure=exposure_file), or a file of rates alone",
+            _headings(frame, other),
         )
     if is_own_table(frame) and is_own_table(other):
         _warn_if_titles_differ(frame, other, name)
@@ -81,7 +83,7 @@ def _joined(
         for one, two in ((frame, other), (other, frame)):
             if key in one and key not in two and (one[key].nunique() > 1 or "last" in key):
                 fault = f"only one of {name} and its partner is by {key}"
-                raise ValueError(f"{fault}; give both the same layout. {_headings(frame, other)}")
+                raise TableError(f"{fault}; give both the same layout", _headings(frame, other))
     theirs = other[[*keys, "width", lacking]].rename(columns={"width": "their_width"})
     if lacking == "exposure" and is_own_table(other):  # so that a refusal can name a cell of it
         cell = other[["exposure_row", "exposure_place"]].assign(exposure_sheet=other["sheet"])
@@ -89,10 +91,15 @@ def _joined(
     if (twice := theirs.duplicated(keys, keep=False)).any():
         narrowest = other.fillna({"width": 1}).groupby(keys)["width"].transform("min")
         wider = twice & (other["width"] > narrowest)
-        remedy = "remove its subtotals"
+        fault = f"the partner of {name} gives an age twice; remove its subtotals"
         if is_own_table(other) and wider.any():
-            remedy += f" with {leaving_out(other, wider, replace(options, is_partner=True))}"
-        raise ValueError(f"the partner of {name} gives an age twice; {remedy}")
+            partner, first = replace(options, is_partner=True), other[wider].iloc[0]
+            fault = (
+                f"the partner of {name} gives an age twice, as in row {first['age_row']}; remove "
+                f"its subtotals with {leaving_out(other, wider, partner)}, or correct the age with "
+                f"{partner.editing({address(first, 'age'): 'VALUE'})}"
+            )
+        raise TableError(fault, _headings(frame, other))
     ours = frame.drop(columns=[lacking, "exposure_row", "exposure_place"], errors="ignore")
     pair = ours.merge(theirs, on=keys, how="left", indicator=True)
     stated = pair["width"].notna() & pair["their_width"].notna()
@@ -102,7 +109,10 @@ def _joined(
     oldest = frame.nlargest(1, "age").iloc[0]
     end = oldest["age"] if np.isfinite(oldest["width"]) else np.inf
     if unmatched.any() or tables["age"].between(frame["age"].min(), end).sum() != len(frame):
-        raise ValueError(_mismatch(frame, other, keys, unmatched, name, options))
+        start = f"{name} and its partner differ in population, years or ages"
+        raise TableError(
+            f"{start}: {_mismatch(frame, other, keys, unmatched, options)}", _headings(frame, other)
+        )
     pair[f"{lacking}_scaled"] = bool(np.any(other.get(f"{lacking}_scaled", False)))
     if lacking == "exposure" and is_own_table(other):
         pair["in_thousands"] = other["in_thousands"].iloc[0]
@@ -114,41 +124,76 @@ def _mismatch(
     other: pd.DataFrame,
     keys: list[str],
     unmatched: "pd.Series[bool]",
-    name: str,
     options: Options,
 ) -> str:
     """Say what one file has that the other lacks, and how to read what they share."""
-    fault, remedy = (
-        "its partner has ages that it lacks",
-        "download both with the same ages and years",
-    )
-    extra, partner = ~other["age"].isin(frame["age"]), replace(options, is_partner=True)
-    lacking = ~frame["age"].isin(other["age"])
-    if unmatched.any():
-        first = frame[unmatched].iloc[0]
-        fault = "its partner lacks " + ", ".join(f"{key} {_shown(first[key])}" for key in keys)
-    elif extra.any():
-        fault = f"its partner has age {other['age'][extra].min():g}, which it lacks"
-    if max(other["age"][extra].nunique(), frame["age"][lacking].nunique()) > 3:
-        remedy = "their ages are grouped otherwise, so add up one file's into the other's groups"
-    elif is_own_table(other) and 0 < unmatched.sum() <= 3 and other["row"].equals(other["age_row"]):
-        remedy += f", or {partner.adding(other['sheet'].iloc[-1], other['row'].iloc[-1])}"
+    files = [("its partner", other, replace(options, is_partner=True)), ("it", frame, options)]
+    first = frame[unmatched].head(1).to_dict("records")
+    fault = "its partner has ages that it lacks"
+    if first:
+        fault = "its partner lacks " + ", ".join(f"{key} {_shown(first[0][key])}" for key in keys)
+    elif extra := set(other["age"]) - set(frame["age"]):
+        fault = f"its partner has age {min(extra):g}, which it lacks"
+    if len(set(frame["age"]) ^ set(other["age"])) > 6:
+        return f"{fault}; their ages are grouped otherwise, so add up one file's into the other's"
+
+    if "year" in keys and np.ptp(frame["year"]) > np.ptp(other["year"]):
+        files.reverse()  # a mistyped year tends to lie apart from the others
+    calls = []
+    for (who, own, its_options), (_, rest, _) in permutations(files):
+        if is_own_table(own):
+            calls += _mends(who, own, rest, keys, its_options)
     tables = frame.groupby(keys[:-1]).ngroup() if keys[:-1] else pd.Series(0, frame.index)
     broken = tables.isin(tables[unmatched])
     if broken.any() and not broken.all():
-        remedy += f", or leave out such tables with {leaving_out(frame, broken, options)}"
+        calls.append(f"leave out such tables with {leaving_out(frame, broken, options)}")
+    return f"{fault}; {'; or '.join([*calls, 'download both with the same ages and years'])}"
+
+
+def _mends(
+    who: str, own: pd.DataFrame, rest: pd.DataFrame, keys: list[str], options: Options
+) -> list[str]:
+    """The edits that would fit one file to the other, if the fault is in this one."""
     for key in keys[:-1]:
-        ours, theirs = set(frame[key]) - set(other[key]), set(other[key]) - set(frame[key])
-        if ours and theirs:
-            fault += f", but has {key} {listed(sorted(map(_shown, theirs)), 5)}"
+        ours, theirs = set(own[key]) - set(rest[key]), set(rest[key]) - set(own[key])
+        if theirs and own["spare_heading"].iloc[0]:
+            return [own["spare_heading"].iloc[0]]
         # The edit replaces every cell with that text, so no count may equal it.
-        is_safe = not other.filter(["deaths", "exposure"]).isin(theirs).any(axis=None)
+        is_safe = not own.filter(["deaths", "exposure"]).isin(ours).any(axis=None)
         if key != "sex" and len(ours) == len(theirs) == 1 and is_safe:
-            old, new = _shown(theirs.pop()), _shown(ours.pop())
-            edit = partner.editing({old: new})
-            remedy = f"if the partner's {old} should be {new} give {edit}; else {remedy}"
-    start = f"{name} and its partner differ in population, years or ages"
-    return f"{start}: {fault}; {remedy}. {_headings(frame, other)}"
+            old, new = _shown(ours.pop()), _shown(theirs.pop())
+            return [f"if {who} has {key} {old} for {new}, give {options.editing({old: new})}"]
+
+    labels = [*keys, "width"] if own["width"].hasnans == rest["width"].hasnans else keys
+    spare, lacking = _absent(own, rest, labels), _absent(rest, own, labels)
+    if keys[:-1]:  # whole tables that only one file has are another matter
+        spare, lacking = (
+            rows.drop(_absent(rows, far, keys[:-1]).index)
+            for rows, far in ((spare, rest), (lacking, own))
+        )
+    if len(spare) and len(lacking):
+        edit = options.editing({address(spare.iloc[0], "age"): "VALUE"})
+        return [f"if {who} has a wrong age in row {spare['age_row'].iloc[0]}, give {edit}"]
+    if len(spare):
+        row = spare["age_row"].iloc[0]
+        edit = leaving_out(own, pd.Series(own.index.isin(spare.index), own.index), options)
+        is_at_end = not spare["age"].between(own["age"].min(), own["age"].max(), "neither").any()
+        return [f"if {who} has too many ages, from row {row}, give {edit}"] * is_at_end
+    if lacking.empty or not own["row"].equals(own["age_row"]):
+        return []
+    lost = lacking.iloc[0]
+    table = own[(own[keys[:-1]] == lost[keys[:-1]]).all(axis=1)]
+    earlier = table["row"][table["age"] < lost["age"]]
+    row = earlier.max() if len(earlier) else table["row"].min() - 1
+    return [
+        f"if {who} has lost what follows row {row}, {options.adding(table['sheet'].iloc[0], row)}"
+    ]
+
+
+def _absent(rows: pd.DataFrame, others: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """The rows whose labels none of the others has."""
+    found = rows[labels].merge(others[labels].drop_duplicates(), how="left", indicator=True)
+    return rows[(found["_merge"] != "both").to_numpy()]
 
 
 def headings_of(frame: pd.DataFrame) -> str:
@@ -157,7 +202,7 @@ def headings_of(frame: pd.DataFrame) -> str:
 
 
 def _headings(frame: pd.DataFrame, other: pd.DataFrame) -> str:
-    return f"Its columns are: {headings_of(frame)}; its partner's are: {headings_of(other)}"
+    return f"{headings_of(frame)}; its partner's are: {headings_of(other)}"
 
 
 def _shown(label: object) -> str:

@@ -9,7 +9,7 @@ import warnings
 from dataclasses import replace
 
 from mortlab.readers import cells, keys
-from mortlab.readers.axes import Axis
+from mortlab.readers.axes import Axis, are_rates
 from mortlab.readers.grids import TOP, Grid, Row
 from mortlab.readers.headings import Column
 from mortlab.readers.labels import MENTIONED, PERCENTILE, Label, read_label, split_unit
@@ -37,8 +37,8 @@ def plain_axis(grid: Grid, options: Options) -> Axis | None:
         body = [row for row in below if cells.parse_age(row.at(ages[0]), options.words)]
         if not body:
             return None
-        if len(body) > 2 and all(re.match(r"0[.,]\d", row.at(ages[0])) for row in body[:10]):
-            continue  # those are rates, under a title such as "Mortality by age"
+        if are_rates([row.at(ages[0]) for row in body[:10]]):
+            continue
         between = below[: below.index(body[0])]
         if sum(len(row.filled) > 1 for row in between) > 3:  # ages that cannot be read
             return None

@@ -3,15 +3,41 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from statistics import mode
 
-from mortlab.readers import cells
-from mortlab.readers.grids import TOP, Grid, Row, column_name
+from mortlab.readers import cells, lines
+from mortlab.readers.errors import TableError
+from mortlab.readers.grids import TOP, Grid, Row, as_row, column_name
 from mortlab.readers.labels import read_label
-from mortlab.readers.options import KEY_ROLES, MEASURES, Options
+from mortlab.readers.options import MEASURES, Options, listed
 
-MOST_REWRITTEN = 20  # rows; more than these share a cause, and one short edit is sought for it
-_RESAVE = "save it with another separator, as nothing shows where its cells end"
+_MOST_REWRITTEN = 20  # rows; more than these share a cause, and one short edit is sought for it
+_RESAVE = "if its numbers hold the separator, nothing shows where they end, so save it with another"
+
+
+def refuse_misshapen_lines(grid: Grid, options: Options) -> None:
+    """In a file that cannot be read, blame a line of the wrong length before anything else.
+
+    Its cells are out of place, so the later stages take them for what they are not.
+    """
+    if not (found := lines.find_lines(grid, options)):
+        return
+    lines.refuse_other_separators(grid, options, in_headings=True)
+    lines.refuse_misplaced_breaks(found, options)
+    model, table = found.model, Headed(grid, found.header or found.model, options)
+    if table.width != found.width and not table.could_head(model):
+        raise table.refusal([row for row in found.data if len(row.cells) != table.width])
+    ragged = []
+    for length, rows in groupby(found.data, key=lambda row: len(row.cells)):
+        run = list(rows)
+        # A longer run is another table, or one that ends early, unless blank cells are lost.
+        if length != found.width and (len(run) < 3 or not grid.separator.strip(" ")):
+            ragged += [row for row in run if row.filled != model.filled]
+    if ragged:
+        raise (table if table.width == found.width else Headed(grid, model, options)).refusal(
+            ragged
+        )
 
 
 def joined(row: Row, place: int, width: int, separator: str) -> list[str]:
@@ -40,9 +66,8 @@ def refuse_displaced_ages(grid: Grid, options: Options) -> None:
     tables = [table for table in tables if "age" in table.roles]
     if tables:
         table = tables[-1]
-        table.refuse_other_separators()
-        if rows := table.with_earlier_ages() or table.with_later_ages():
-            raise table.refusal(rows, [["VALUE"] * table.width] * len(rows))
+        if rows := table.with_later_ages():
+            raise table.refusal(rows)
 
 
 @dataclass(frozen=True)
@@ -63,7 +88,7 @@ class Headed:
 
     @cached_property
     def below(self) -> list[Row]:
-        rows = [row for row in self.grid.rows if row.number > self.header.number]
+        rows = self.grid.rows[self.grid.rows.index(self.header) + 1 :]
         return [row for row in rows if sum(map(bool, row.cells)) > 1]
 
     def _role(self, heading: str) -> str | None:
@@ -79,38 +104,19 @@ class Headed:
         age = cells.parse_age(text, self.options.words)
         return age is not None and age[0] % 0.5 == 0
 
-    def refuse_other_separators(self) -> None:
-        """A row typed with another separator is one cell, and would pass for a note."""
-        edits = {}
-        for row in self.grid.rows:
-            if row.number > self.header.number and len(row.cells) == 1:
-                texts = re.split(r" ?[;|] ?" if self.grid.separator == "," else " ?, ?", row.at(0))
-                is_row = len(texts) == self.width and cells.is_number(texts[-1])
-                is_row = is_row and all(self._is_familiar(*cell) for cell in enumerate(texts))
-                if is_row:
-                    edits[self.grid.address(row.number)] = _as_row(texts)
-        if edits:
-            raise ValueError(
-                f"{self.grid.name}, {next(iter(edits))} is not separated by "
-                f"{self.grid.separator!r}, as the headings are; give {self.options.editing(edits)}"
-            )
-
-    def _is_familiar(self, place: int, text: str) -> bool:
-        """Whether a text could stand in this column: a word must be there in another row."""
-        if self.roles[place] == "age":
-            return self._is_age(text)
-        is_value = cells.is_number(text) and self.roles[place] not in KEY_ROLES
-        return is_value or any(row.at(place) == text for row in self.below)
-
-    def with_earlier_ages(self) -> list[Row]:
-        """All the rows, if a separator in a heading has moved that of the ages past them."""
-        place, sample = self.roles.index("age"), self.below[:400]
-        lacking = {self.width - len(row.cells) for row in sample}
-        if len(sample) < 6 or len(lacking) > 1 or not 0 < min(lacking) <= place:
-            return []
-        are_earlier = all(self._is_age(row.at(place - min(lacking))) for row in sample)
-        in_place = sum(self._is_age(row.at(place)) for row in sample)
-        return self.below if are_earlier and in_place < len(sample) / 2 else []
+    def could_head(self, row: Row) -> bool:
+        """Whether a row of another length only lacks a remark, or ends with a separator."""
+        for place, role in enumerate(self.roles):
+            text = row.at(place)
+            if role == "age" and not self._is_age(text):
+                return False
+            if role in MEASURES and not (cells.is_number(text) or cells.is_missing(text or "?")):
+                return False
+        surplus = [text for text in self.header.cells[len(row.cells) :] if text]
+        labels = [read_label(text, self.options.words) for text in surplus]
+        is_known = any(each.role or each.measure or each.sex or each.years for each in labels)
+        has_numbers = any(text[0].isdigit() for text in surplus)
+        return not (is_known or has_numbers or _spare(row, self.width))
 
     def with_later_ages(self) -> list[Row]:
         """The rows in which a separator in a name has pushed the age to the right."""
@@ -129,66 +135,91 @@ class Headed:
                 pushed.append(row)
         return pushed
 
-    def refusal(self, ragged: list[Row], rewritten: list[list[str]]) -> ValueError:
-        """The error for ragged rows. `rewritten` has their labels, and NA for their numbers."""
+    def refusal(self, ragged: list[Row]) -> TableError:
+        """The error for rows that have more cells or fewer than there are headings."""
         first = ragged[0]
-        fault = f"{len(first.cells)} of {self.width} cells; is the file cut off?"
-        remedy = "Complete the row, or download the file again"
-        if len(first.cells) > self.width:
-            fault = f"{len(first.cells)} cells under {self.width} headings."
-            remedy = f"Put quotes round any value that contains {self.grid.separator!r}"
-        if len(ragged) > 1:
-            fault += f" In all, {len(ragged)} rows are ragged."
-
+        count = "1 cell" if len(first.cells) == 1 else f"{len(first.cells)} cells"
         long = [row for row in ragged if _spare(row, self.width)]
-        call = self._for_long_rows(long) if long else self._for_short_rows(ragged)
-        if not call and len(ragged) <= MOST_REWRITTEN:
-            call = self._rewriting(ragged, rewritten)
-        where = f"{self.grid.name}, row {first.number}"
-        return ValueError(f"{where} has {fault} {remedy}. Or {call or _RESAVE}")
+        lengths = [len(row.cells) for row in ragged]
+        are_all = lengths.count(mode(lengths)) > 0.9 * len(self.below) and len(ragged) > 1
+        are_many = are_all or len(ragged) > _MOST_REWRITTEN
+        calls = self._for_long_rows(long, are_many) if long else []
+        has_points = any(re.search(r"\d\.\d", text) for text in first.cells)
+        if long and are_many and not calls and not (are_all and has_points):
+            calls.append(_RESAVE)
+        if are_all:
+            fault = f"row {self.header.number} has {self.width} headings, but the rows below it "
+            fault += f"have {mode(lengths)} cells"
+            calls.append(self._rewriting([self.header], mode(lengths)))
+        else:
+            fault = f"row {first.number} has {count} under {self.width} headings"
+            fault += f", and {len(ragged)} rows are ragged in all" if len(ragged) > 1 else ""
+            calls += [] if are_many else [self._rewriting(ragged, self.width)]
+        is_short = len(first.cells) < self.width
+        if is_short and not self.grid.separator.strip(" "):
+            calls += ["as nothing shows which are blank, save the table as CSV"] * (not are_all)
+        elif is_short:
+            edit = self.options.editing({"missing cells": ""})
+            calls.append(f"if the last cells are only blank, give {edit}")
+        if is_short and self.below[-1:] in ([], ragged[-1:]) and not are_all:
+            calls.append("if the file is cut off, download it again")
+        if not self.grid.separator.strip(" "):
+            fault += ", when it is split at its spaces"
+        remedy = "; or ".join(calls)
+        return TableError(f"{self.grid.name}, {fault}; {remedy}", listed(self.header.cells, 20))
 
-    def _are_all(self, rows: list[Row]) -> bool:
-        """Whether nearly every row is ragged in the same way, which points to the headings."""
-        return len(rows) > 0.9 * len(self.below) and len({len(row.cells) for row in rows}) == 1
+    def _rewriting(self, rows: list[Row], width: int) -> str:
+        """The edit that writes rows again: less a stray cell, or else as the user types them."""
+        places = [self.grid.address(row.number) for row in rows]
+        mended = [self._without_stray_cell(row, width) for row in rows]
+        if all(mended):
+            edit = self.options.editing(dict(zip(places, map(as_row, mended), strict=True)))
+            return f"to take out the stray cell, give {edit}"
+        edit = self.options.editing(dict.fromkeys(places, "VALUE"))
+        if rows == [self.header]:
+            return f"give {edit}, with {width} headings for VALUE, parted by semicolons"
+        has = listed([self.grid.separator.join(rows[0].cells)])
+        return (
+            f"it reads {has!r}, so give {edit}, with its {width} cells for VALUE, parted by "
+            "semicolons, and NA for a number that you lack"
+        )
 
-    def _heading_edit(self, texts: list[str]) -> str:
-        return self.options.editing({self.grid.address(self.header.number): _as_row(texts)})
+    def _without_stray_cell(self, row: Row, width: int) -> list[str]:
+        """A row less its one cell too many, if that shows by being blank or a repeat."""
+        if len(row.cells) != width + 1:
+            return []
+        ways = set()
+        for place, (before, text) in enumerate(pairwise(["", *row.cells])):
+            if text in ("", before):
+                ways.add((*row.cells[:place], *row.cells[place + 1 :]))
+        mended = list(ways.pop()) if len(ways) == 1 else []
+        fits = all(self._fits(*pair) for pair in zip(mended, self.roles, strict=False))
+        return mended if fits or row == self.header else []
 
-    def _new_headings(self, row: Row) -> str:
-        edit = self._heading_edit(["VALUE"] * len(row.cells))
-        return f"if the fault is in the headings, give {edit}, with a heading for each VALUE"
-
-    def _for_short_rows(self, rows: list[Row]) -> str:
-        edit = self.options.editing({"missing cells": ""})
-        blanks = f"if their last cells are only blank, give {edit}"
-        if self._are_all(rows):
-            return f"{self._new_headings(rows[0])}; or {blanks}"
-        return blanks if len(rows) > MOST_REWRITTEN else ""
-
-    def _for_long_rows(self, rows: list[Row]) -> str:
+    def _for_long_rows(self, rows: list[Row], are_many: bool) -> list[str]:
         """One edit for them all, if they seem to have one cause. It loses none of their numbers."""
-        are_all = self._are_all(rows)
-        are_many = are_all or len(rows) > MOST_REWRITTEN
-        if are_all and self._are_numbered(rows):
-            edit = self._heading_edit(["", *self.header.cells])
-            return f"if the first cell only numbers the rows, as R writes them, give {edit}"
+        if are_many and self._are_numbered(rows):
+            line, headings = self.grid.address(self.header.number), ["", *self.header.cells]
+            edit = self.options.editing({line: as_row(headings)})
+            return [f"if the first cell only numbers the rows, as R writes them, give {edit}"]
 
         sample = rows[:: 1 + len(rows) // 200]
-        place = self._divided_name(sample)
+        place = self._divided_name(sample) if rows != [self.header] else None
         if place is None and are_many:
             place = self._divided_number(sample)
         if place is not None:
             target = f"cells past {column_name(self.width - 1)}"
             edit = self.options.editing({target: column_name(place)})
-            return f"if {self._joined(rows[0], place)[place]!r} is one cell, give {edit}"
+            cell = self._joined(rows[0], place)[place]
+            return [f"if {cell!r} is one cell that lacks its quotes, give {edit}"]
 
         past = [(row, at) for row in rows for at in row.filled if at >= self.width]
         texts = [row.at(at) for row, at in past]
-        if not any(map(cells.is_number, texts)):
-            lines = [self.grid.address(None if are_many else row.number, at) for row, at in past]
-            edit = self.options.editing(dict.fromkeys(lines, ""))
-            return f"if {texts[0]!r} and any like it are only remarks, give {edit}"
-        return f"{_RESAVE}; or {self._new_headings(rows[0])}" if are_all else ""
+        if any(map(cells.is_number, texts)):
+            return []
+        places = [self.grid.address(None if are_many else row.number, at) for row, at in past]
+        edit = self.options.editing(dict.fromkeys(places, ""))
+        return [f"if {texts[0]!r} and any like it are only remarks, give {edit}"]
 
     def _are_numbered(self, rows: list[Row]) -> bool:
         """Whether each row starts with a number of its own, and has its age one place later."""
@@ -196,6 +227,8 @@ class Headed:
         if "age" not in self.roles or len(numbers) < len(rows):
             return False
         place = self.roles.index("age") + 1
+        if place > 1 and all(row.at(0) == row.at(place) for row in rows):
+            return False  # the ages of two tables side by side
         ages = {cells.parse_age(row.at(place), self.options.words) for row in rows}
         starts = sorted({age[0] for age in ages if age})
         steps = {later - start for start, later in pairwise(starts)}
@@ -236,6 +269,8 @@ class Headed:
     def _is_name(self, row: Row, place: int) -> bool:
         """A name may end in a number, as "Paris, 75" does, unless that is the row's age."""
         pieces = row.cells[place : place + 1 + _spare(row, self.width)]
+        if not all(pieces) or len(set(pieces)) == 1:
+            return False
         is_pushed = "age" in self.roles and not self._is_age(row.at(self.roles.index("age")))
         return not any(map(cells.is_number, pieces[:1] if is_pushed else pieces))
 
@@ -250,21 +285,3 @@ class Headed:
             if places:
                 return places[0] if len(places) == 1 else None
         return None
-
-    def _rewriting(self, ragged: list[Row], rewritten: list[list[str]]) -> str:
-        lines = [self.grid.address(row.number) for row in ragged]
-        edits = dict(zip(lines, map(_as_row, rewritten), strict=True))
-        call = f"give {self.options.editing(edits)}"
-        if any("VALUE" in texts for texts in rewritten):
-            call += ", with what belongs there for each VALUE"
-        if any("NA" in texts for texts in rewritten):
-            call += (
-                ". That drops all the numbers in such a row, good ones too; "
-                "to keep them, type the right number in place of each NA"
-            )
-        return call
-
-
-def _as_row(texts: list[str]) -> str:
-    """Cells as ``edit=`` takes a whole row."""
-    return "; ".join(f'"{text}"' if ";" in text else text for text in texts)

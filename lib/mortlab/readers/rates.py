@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mortlab._checks import KEYS, Floats
+from mortlab.readers.errors import TableError
 from mortlab.readers.grids import Grid
-from mortlab.readers.options import MEASURES, Options, with_headings
+from mortlab.readers.options import MEASURES, Options
 from mortlab.tables.schedule import read_schedule
 from mortlab.tables.stack import Flags
 from mortlab.tables.tails import gompertz_expectancy, gompertz_line
@@ -23,7 +24,7 @@ def refuse(frame: pd.DataFrame, bad: "pd.Series[bool]", problem: str) -> None:
     if bad.any():
         first = frame[bad].iloc[0]
         where = f"{first['source']}, row {first['row']} (age {first['age']:g})"
-        raise ValueError(with_headings(f"{where}: {problem}", first["headings"]))
+        raise TableError(f"{where}: {problem}", first["headings"])
 
 
 def warn_of(frame: pd.DataFrame, rows: "pd.Series[bool] | Flags", problem: str) -> None:
@@ -140,7 +141,14 @@ def _from_survivors(frame: pd.DataFrame, rows: "pd.Series[bool]", options: Optio
     later = frame.groupby("table")["lx"].shift(-1, fill_value=0)
     rises = frame.groupby("table")["lx"].diff() > 0
     _refuse_cell(frame, rows & frame["lx"].isna(), "lx", "the survivors are missing", options)
-    _refuse_cell(frame, rows & rises, "lx", "survivors rise from the age before", options)
+    if (rises := rows & rises).any():
+        later_row = frame[rises].iloc[0]
+        pair = [later_row, frame[rises.shift(-1, fill_value=False)].iloc[0]]
+        if later[rises].iloc[0] > pair[1]["lx"]:  # the earlier number is below the next two
+            pair.reverse()
+        edits = [options.editing({address(row, "lx"): "VALUE"}) for row in pair]
+        remedy = f"give {' or '.join(edits)}, with the right number for VALUE"
+        refuse(frame, rises, f"survivors rise from the age before; {remedy}")
     radix = 10 ** np.ceil(np.log10(frame["lx"].where(frame["lx"] > 0)))
     is_short = (frame["age"] == 0) & (frame["lx"] / radix).between(0.7, 1, "neither")
     problem = "survivors start just below a round number, and are taken as at the start of each age"

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from mortlab.readers import accounting, cells, choosing, hmd, keys, plain, quantities, strays
 from mortlab.readers.age_remedies import age_fault, age_remedy_down
 from mortlab.readers.captions import Caption
-from mortlab.readers.headings import Column, name_of, read_columns
+from mortlab.readers.errors import showing
+from mortlab.readers.headings import Column, name_of, read_columns, shown_headings
 from mortlab.readers.labels import PERCENTILE
 from mortlab.readers.layout import Block
 from mortlab.readers.measures import Values, find_values
-from mortlab.readers.options import Options, listed, with_headings
+from mortlab.readers.options import Options, listed
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Reading:
 
     @property
     def headings(self) -> str:
-        return listed([column.heading for column in self.columns])
+        return shown_headings(self.columns)
 
     @property
     def is_tidy(self) -> bool:
@@ -51,11 +52,8 @@ class Reading:
 def read_block(block: Block, caption: Caption, options: Options) -> Reading:
     """Find what a block's columns are, and read them."""
     columns = plain.without_spare_columns(block, read_columns(block, options.words), options)
-    try:
+    with showing(shown_headings(columns)):
         return _read_columns(block, caption, columns, options)
-    except ValueError as error:
-        error.args = (with_headings(str(error), listed([c.heading for c in columns])),)
-        raise
 
 
 def _read_columns(

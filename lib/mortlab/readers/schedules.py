@@ -8,7 +8,8 @@ import pandas as pd
 from mortlab._checks import KEYS, Floats
 from mortlab.readers import proof, rates
 from mortlab.readers.cells import AFTER_LAST
-from mortlab.readers.options import Options, with_headings
+from mortlab.readers.errors import showing
+from mortlab.readers.options import Options
 from mortlab.readers.rates import address, in_table, refuse, refuse_hidden_unit, warn_of, with_rates
 
 _SUBTOTAL = "this subtotal is left out, as the ages in it are given"
@@ -18,10 +19,8 @@ _ORDER += ["age", "width", "deaths", "exposure", "mx", "qx", "ex"]
 
 def complete(frame: pd.DataFrame, name: str, options: Options) -> pd.DataFrame:
     """Sort and check a frame from `tidy`, and give it widths and death rates."""
-    try:
+    with showing(frame["headings"].iloc[0]):
         return _checked(frame, name, options)
-    except ValueError as error:
-        raise ValueError(with_headings(str(error), frame["headings"].iloc[0])) from None
 
 
 def _checked(frame: pd.DataFrame, name: str, options: Options) -> pd.DataFrame:
@@ -141,11 +140,14 @@ def _warn_of_wrong_measure(frame: pd.DataFrame, options: Options) -> None:
 def _widths(frame: pd.DataFrame, options: Options) -> "pd.Series[float]":
     """Each table's ages must follow one another without a gap or an overlap."""
 
+    def refuse_age(frame: pd.DataFrame, rows: "pd.Series[bool]", problem: str) -> None:
+        refuse(frame.assign(row=frame["age_row"]), rows, problem)
+
     def refuse_rows(rows: "pd.Series[bool]", problem: str) -> None:
         if rows.any():
             remedy = f"if it is no part of a table give {rates.leaving_out(frame, rows, options)}"
             edit = options.editing({address(frame[rows].iloc[0], "age"): "VALUE"})
-            refuse(frame, rows, f"{problem}; {remedy}, or correct a label, as in {edit}")
+            refuse_age(frame, rows, f"{problem}; {remedy}, or correct a label, as in {edit}")
 
     impossible = (frame["age"] > 150) | (frame["width"] <= 0)
     refuse_rows(impossible, "this is not a possible age, and may be a date")
@@ -175,24 +177,28 @@ def _widths(frame: pd.DataFrame, options: Options) -> "pd.Series[float]":
 
     if (overlaps := width > gap).any():
         remedy = f"if it only runs up to it, give {up_to_the_next(overlaps)}"
-        refuse(frame, overlaps, f"this age group overlaps the next; {remedy}")
+        next_age = address(frame[overlaps.shift(fill_value=False)].iloc[0], "age")
+        remedy += f", or correct the next with {options.editing({next_age: 'VALUE'})}"
+        refuse_age(frame, overlaps, f"this age group overlaps the next; {remedy}")
     following, earlier = gap.groupby(table).shift(-1), before.groupby(table).shift()
     jump = (gap > following) | (following.isna() & (gap > before) & (before == earlier))
     if (missing := (width < gap) | (width.isna() & jump)).any():
-        remedy = "add them to the file"
+        first = frame[missing].iloc[0]
+        calls = ["add their columns to the file"]
         if frame["hidden_rows"].any():
-            remedy = "export it again with zero and suppressed rows shown"
-        elif (
-            width[missing].isna() & (gap[missing] % 5 == 0) & (frame["age"][missing] % 5 == 0)
-        ).all():
-            remedy += f", or if this row covers them too give {up_to_the_next(missing)}"
+            calls = ["export it again with zero and suppressed rows shown"]
+        elif first["row"] == first["age_row"]:
+            calls = [f"add them to the file, or {options.adding(first['sheet'], first['row'])}"]
+        is_uneven = width.notna() & (width != before) & (gap <= 10)
+        is_round = width.isna() & (gap % 5 == 0) & (frame["age"] % 5 == 0)
+        if (is_uneven | is_round)[missing].all():
+            calls.append(f"if this label covers them too give {up_to_the_next(missing)}")
+        following_age = address(frame[missing.shift(fill_value=False)].iloc[0], "age")
+        calls.append(f"correct the next age with {options.editing({following_age: 'VALUE'})}")
         broken = in_table(frame, missing)
         if not broken.all():
-            remedy += f", or leave out their table with {rates.leaving_out(frame, broken, options)}"
-        first = frame[missing].iloc[0]
-        if first["row"] == first["age_row"]:
-            remedy += f", or {options.adding(first['sheet'], first['row'])}"
-        refuse(frame, missing, f"the ages after this one are missing; {remedy}")
+            calls.append(f"leave out their table with {rates.leaving_out(frame, broken, options)}")
+        refuse_age(frame, missing, f"the ages after this one are missing; {'; or '.join(calls)}")
     return width.fillna(gap).fillna(np.inf)
 
 
@@ -216,11 +222,9 @@ def _warn_of_gaps(frame: pd.DataFrame, name: str) -> None:
             f"{first['source']}: {len(gaps)} rows, from row {first['row']}, have no rate, because "
             "a value is missing or suppressed or there is no exposure; their mx is NaN"
         )
-        is_whole_table = frame["mx"][frame["table"] == first["table"]].isna().all()
-        warnings.warn(
-            with_headings(message, first["headings"]) if is_whole_table else message,
-            stacklevel=2,
-        )
+        if frame["mx"][frame["table"] == first["table"]].isna().all():
+            message += f". Its columns are: {first['headings']}"
+        warnings.warn(message, stacklevel=2)
 
 
 def _warn_of_spikes(frame: pd.DataFrame) -> None:
@@ -229,7 +233,7 @@ def _warn_of_spikes(frame: pd.DataFrame) -> None:
         here, before = frame[measure], frame.groupby("table")[measure].shift()
         small, large = np.minimum(here, before), np.maximum(here, before)
         if measure == "mx":  # 1234 per 100,000 is the least that a spoiled rate can be
-            could_be = (small > 0) & (large >= 0.01) & np.isfinite(frame["width"])
+            could_be = (small > 0) & (large >= np.where(np.isfinite(frame["width"]), 0.01, 10))
         else:  # the counts of centenarians do fall steeply
             could_be = (small >= 1) & (frame["age"] < 100)
             open_width = (90 - frame["age"]).clip(lower=5)  # 65+ has many ages, and 90+ few

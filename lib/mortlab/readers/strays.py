@@ -6,60 +6,89 @@ from statistics import mode
 import numpy as np
 import pandas as pd
 
-from mortlab.readers.age_remedies import age_between
+from mortlab.readers.age_remedies import mistyped_age
+from mortlab.readers.grids import column_name
 from mortlab.readers.keys import Keys, filled
 from mortlab.readers.layout import Block
 from mortlab.readers.options import Options
 
+Changes = dict[tuple[int, int], str]  # the right text, for the row and place of each cell
 _ROLES = ("population", "sex", "year", "cohort")
 _MOST = 40  # odd rows; more are whole tables that nothing tells apart
 
 
 def refuse_stray_labels(records: pd.DataFrame, block: Block, keys: Keys, options: Options) -> None:
-    """Refuse a row that stands just where another table, or its own, lacks one."""
-    if block.axis.across or records.empty or len(keys["age"]) > 1:
+    """Refuse a label that stands just where another table, or its own, lacks one."""
+    if records.empty:
         return
-    rows = records[records["place"] == records["place"].iloc[0]].reset_index(drop=True)
+    # One line of numbers for each line of ages.
+    line = "row" if block.axis.across else "place"
+    first = records.groupby("age_row" if block.axis.across else "age_place")[line].transform(
+        "first"
+    )
+    rows = records[records[line] == first].reset_index(drop=True)
     labels = [column for column in (*_ROLES, "last_year") if column in rows]
-    rows["table"] = rows.groupby([*labels, "measure"], dropna=False, sort=False).ngroup()
-    alone = ~rows.duplicated([*labels, "place"], keep=False) & rows["value"].notna()
-    repeated = rows.duplicated(["table", "age", "width"], keep=False)
-    odd = np.flatnonzero(alone | repeated | rows["age"].between(151, 999))
-    if not 0 < odd.size <= min(_MOST, len(rows) / 3):
+    rows["table"] = rows.groupby([*labels, "measure", line], dropna=False, sort=False).ngroup()
+    changes = _stray_ages(rows, block, options)
+    if not (changes or block.axis.across or len(keys["age"]) > 1):
+        changes = _stray_keys(rows, labels, block, keys)
+    if not changes:
         return
+    (number, place), text = next(iter(changes.items()))
+    grid = block.grid
+    written = next(row for row in grid.rows if row.number == number).at(place)
+    edits = {grid.address(*cell): new for cell, new in changes.items()}
+    its_line = grid.address(place=place) if block.axis.across else grid.address(number)
+    raise ValueError(
+        f"{grid.name}, row {number}, {column_name(place)}: {written!r} stands where those around "
+        f"it lack {text!r}; if it is mistyped, give {options.editing(edits)}, or if it is no part "
+        f"of a table give {options.editing({its_line: ''})}"
+    )
 
+
+def _stray_ages(rows: pd.DataFrame, block: Block, options: Options) -> Changes:
+    """Each age that breaks its table's order, with the one that its neighbours leave out."""
+    steps = rows.groupby("table")["age"].diff()
+    if (steps < 0).sum() > (steps > 0).sum():  # the oldest come first
+        rows = rows[::-1]
+        steps = rows.groupby("table")["age"].diff()
+    is_off_step = rows["width"].isna() & (rows["age"] > 5) & (rows["age"] % 5 != 0)
+    is_off_step &= (steps == 5).sum() > 0.7 * steps.count()
+    odd = rows.index[(steps <= 0) | is_off_step | rows["age"].between(151, 999)]
+    if not 0 < odd.size <= min(_MOST, len(rows) / 5):
+        return {}
+    by_number = {row.number: row for row in [*block.header, *block.body]}
+    changes = {}
+    for position in odd:
+        own = rows[rows["table"] == rows["table"][position]]
+        places = list(zip(own["age_row"].tolist(), own["age_place"].tolist(), strict=True))
+        texts = [by_number[number].at(place) for number, place in places]
+        here = own.index.tolist().index(position)
+        # A repeat at the end is a row too many, unless other tables go on from there.
+        is_end = here == len(own) - 1 and rows["age"].max() == own["age"].max() <= 150
+        suspects = [here - 1] * (here > 0) + [here] * (not is_end)
+        if found := mistyped_age(texts, suspects, options):
+            changes[places[found[0]]] = found[1]
+    return changes
+
+
+def _stray_keys(rows: pd.DataFrame, labels: list[str], block: Block, keys: Keys) -> Changes:
+    """Each sex, year or place that puts a row in a table of its own, or in another's twice."""
+    alone = ~rows.duplicated([*labels, "place"], keep=False) & rows["value"].notna()
+    odd = np.flatnonzero(alone | rows.duplicated(["table", "age", "width"], keep=False))
+    if not 0 < odd.size <= min(_MOST, len(rows) / 3):
+        return {}
     index_of = {row.number: index for index, row in enumerate(block.body)}
-    columns = [column for role in _ROLES for column in keys.get(role, [])]
-    texts = {column: filled(column) for column in [*columns, keys["age"][0]]}
+    texts = {column.place: filled(column) for role in _ROLES for column in keys.get(role, [])}
     changes = {}
     for position in odd.tolist():
-        number, own = rows["row"][position], rows[rows["table"] == rows["table"][position]]
-        ages = [texts[keys["age"][0]][index_of[each]] for each in own["row"]]
-        if age := _lacking_age(own, position, ages, options):
-            changes[number, keys["age"][0]] = age
-        elif (model := _row_in_step(rows, position)) is not None:
+        if (model := _row_in_step(rows, position)) is not None:
+            number = int(rows["row"][position])
             ours, theirs = index_of[number], index_of[model]
-            differing = [c for c in columns if texts[c][ours] != texts[c][theirs]]
+            differing = [place for place, own in texts.items() if own[ours] != own[theirs]]
             if len(differing) == 1:
                 changes[number, differing[0]] = texts[differing[0]][theirs]
-    if changes:
-        (number, column), text = next(iter(changes.items()))
-        edits = {block.grid.address(row, c.place): new for (row, c), new in changes.items()}
-        raise ValueError(
-            f"{block.grid.name}, row {number}, column {column.heading!r}: "
-            f"{column.texts[index_of[number]]!r} stands where the rows around it lack {text!r}; "
-            f"if it is mistyped, give {options.editing(edits)}, or if it is no part of a table "
-            f"give {options.editing({block.grid.address(number): ''})}"
-        )
-
-
-def _lacking_age(own: pd.DataFrame, position: int, ages: list[str], options: Options) -> str | None:
-    """The age that is missing between a row's neighbours in its table."""
-    here = own.index.tolist().index(position)
-    if here == len(own) - 1 and own["age"][position] <= 150:
-        return None  # a repeat at the end is a row too many
-    age = age_between([*ages[:here], "?", *ages[here + 1 :]], here, options)
-    return None if age in ages else age
+    return changes
 
 
 def _row_in_step(rows: pd.DataFrame, position: int) -> int | None:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortlab.readers import axes, captions, hints, layout, plain, ragged
+from mortlab.readers import axes, captions, hints, layout, lines, plain, ragged
+from mortlab.readers.errors import NoTableError, TableError, showing
 from mortlab.readers.grids import TOP, Grid
 from mortlab.readers.hmd import parse_title
 from mortlab.readers.keys import hides_rows
 from mortlab.readers.options import SOURCES, Options, as_code, listed
 from mortlab.readers.records import Reading, read_block
-from mortlab.readers.unnamed import NoTableError
 
 _KEYS = ["population", "sex", "year", "last_year", "cohort", "last_cohort"]
 _TABLE_SIZE = 60  # a sheet with this many numbers is more than notes
@@ -49,6 +49,7 @@ def tidy_frame(grids: list[Grid], name: str, options: Options, chosen: bool) -> 
         "titled_year": [r.caption.years and sum(r.caption.years) // 2 for r in readings],
         "in_thousands": [hints.in_thousands(reading, options) for reading in readings],
         "other_count": [hints.other_count(reading, options) for reading in readings],
+        "spare_heading": [hints.spare_heading(reading, options) for reading in readings],
         "distant_unit": [hints.distant_unit(reading.block, options) for reading in readings],
         "hidden_rows": [hides_rows(reading.block) for reading in readings],
     }
@@ -63,8 +64,8 @@ def _for_each_row(values: object, frame: pd.DataFrame) -> "pd.Series[str]":
 def _read_grids(grids: list[Grid], name: str, options: Options, chosen: bool) -> list[Reading]:
     """Read every sheet that has a table. Any other that is full of numbers draws a warning."""
     readings: list[Reading] = []
-    unread: dict[str, ValueError] = {}
-    faults: list[ValueError] = []
+    unread: dict[str, TableError] = {}
+    faults: list[TableError] = []
     found = [plain.plain_axis(grid, options) or axes.find_axis(grid, options) for grid in grids]
     plains = [grid for grid, axis in zip(grids, found, strict=True) if axis and axis.plain]
     tables = [grid.sheet for grid, axis in zip(grids, found, strict=True) if axis]
@@ -77,29 +78,25 @@ def _read_grids(grids: list[Grid], name: str, options: Options, chosen: bool) ->
         )
         return _read_grids(plains, name, options, chosen)
     for grid, axis in zip(grids, found, strict=True):
-        if not (axis and axis.across):
-            ragged.refuse_displaced_ages(grid, options)
-        if axis is None:
-            continue
         try:
-            blocks = layout.find_blocks(grid, axis, options)
-            pairs = zip(blocks, captions.read_captions(blocks, options.words), strict=True)
-            readings += [read_block(block, caption, options) for block, caption in pairs]
+            readings += _read_grid(grid, axis, options)
         except NoTableError as error:
             unread[grid.sheet] = error
-        except ValueError as error:
+        except TableError as error:
             faults.append(error)
     sheets = list(dict.fromkeys(reading.block.grid.sheet for reading in readings))
     if faults and sheets:
-        raise ValueError(f"{faults[0]}. Or read other sheets, as in member={as_code(sheets[:3])}")
+        others = f"Or read other sheets, as in member={as_code(sheets[:3])}"
+        raise TableError(f"{faults[0].fault}. {others}", faults[0].headings)
     if not sheets:
         errors = [*faults, *unread.values()]
         if unread and not faults and 1 < len(grids) <= 4:
             naming = options.wording(dict.fromkeys([grid.sheet for grid in grids], "VALUE"))
             advice = f"If the sheets' names say what they hold, give {naming}, with a measure"
-            raise ValueError(f"{errors[0]}. {advice} such as deaths or exposure for each VALUE")
+            advice += " such as deaths or exposure for each VALUE"
+            raise TableError(f"{errors[0].fault.rstrip('?')}. {advice}", errors[0].headings)
         errors = errors or [axes.refuse_without_ages(max(grids, key=_numbers), options)]
-        raise ValueError(str(errors[0]))
+        raise TableError(errors[0].fault, errors[0].headings)
 
     headers = [row.cells for reading in readings for row in reading.block.header]
     skipped = []
@@ -115,6 +112,16 @@ def _read_grids(grids: list[Grid], name: str, options: Options, chosen: bool) ->
             stacklevel=2,
         )
     return readings
+
+
+def _read_grid(grid: Grid, axis: axes.Axis | None, options: Options) -> list[Reading]:
+    with showing(axes.likely_headings(grid)):
+        lines.refuse_other_separators(grid, options)
+        if not (axis and axis.across):
+            ragged.refuse_displaced_ages(grid, options)
+        blocks = layout.find_blocks(grid, axis, options) if axis else []
+        pairs = zip(blocks, captions.read_captions(blocks, options.words), strict=True)
+        return [read_block(block, caption, options) for block, caption in pairs]
 
 
 def _numbers(grid: Grid) -> int:
@@ -183,11 +190,12 @@ def _with_names(records: pd.DataFrame, readings: list[Reading], options: Options
     if not tell_apart([""] * len(readings)):
         later = claims[claims.duplicated(cell)].iloc[0]
         reading = readings[later["block"]]
-        raise ValueError(
+        naming = hints.line_above(reading.block, later["row"], "sex, year or place", options)
+        raise TableError(
             f"{reading.block.grid.name}, row {later['row']} (age {later['age']:g}): this age "
-            "appears twice, in tables that no title tells apart; write each one's sex, year or "
-            f"place in a line above it, or {hints.without_block(reading.block, options)}. "
-            f"Its columns are: {reading.headings}"
+            "appears twice, in tables that no title tells apart; "
+            f"{hints.without_block(reading.block, options)}, or {naming}",
+            reading.headings,
         )
     return records
 
@@ -200,9 +208,10 @@ def _side_by_side(records: pd.DataFrame, readings: list[Reading], options: Optio
         second = records[twice].iloc[0]
         reading = readings[second["block"]]
         remedy = hints.what_differs(records[records["block"] == second["block"]], reading, options)
-        raise ValueError(
+        raise TableError(
             f"{reading.block.grid.name}, row {second['row']} (age {second['age']:g}): "
-            f"this age appears twice; {remedy}. Its columns are: {reading.headings}"
+            f"this age appears twice; {remedy}",
+            reading.headings,
         )
     firsts = records.drop_duplicates("line").reset_index(drop=True)
     columns: dict[str, NDArray[Any]] = {}

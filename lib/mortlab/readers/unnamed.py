@@ -3,7 +3,8 @@
 import difflib
 import re
 
-from mortlab.readers.headings import Column, name_of
+from mortlab.readers.errors import NoTableError
+from mortlab.readers.headings import Column, name_of, shown_headings
 from mortlab.readers.keys import Keys, filled, holds
 from mortlab.readers.labels import PERCENTILE
 from mortlab.readers.layout import Block
@@ -19,20 +20,17 @@ _KINDS = {
 _MEDIAN = re.compile(r"median|\b50 ?(%|th)|[pq]500?\b", re.IGNORECASE)
 
 
-class NoTableError(ValueError):
-    """There are ages, but nothing that says what the numbers are."""
-
-
 def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) -> NoTableError:
     labelling = {column for found in keys.values() for column in found}
     others = [column for column in columns if column not in labelling and column.distinct]
     unknown = [c for c in others if c.numeric and not any(label.measure for label in c.labels)]
     unknown = [column for column in unknown if not _only_labels(column, options)]
     unknown.sort(key=lambda column: column.role != "value")
-    start = (
-        f"{block.grid.name} has no age-specific mortality that can be recognised; its columns are: "
-        f"{shown_headings(columns)}."
-    )
+    start = f"{block.grid.name} has no age-specific mortality that can be recognised."
+    if not block.header:
+        start = (
+            f"{block.grid.name} has no headings, so no age-specific mortality can be recognised."
+        )
     by_heading, is_matrix, each = _by_heading(unknown, columns), _is_matrix(block, unknown), ""
     indicator = _indicator(block, others, unknown, keys) if unknown else None
     by_name = _by_indicator(block, indicator, unknown[0]) if indicator else {}
@@ -68,10 +66,13 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     )
     if is_matrix:
         yourself = "say which with measure=, and give exposure= with deaths"
+    if not block.axis.across and not any(columns[block.axis.places[0]].own):
+        yourself += f", or {heading_row(block, options)}"
     if not offers:
         return NoTableError(
             f"{start} Download a table with any of these: {kinds} with exposure; or if it has "
-            f"one, {yourself}"
+            f"one, {yourself}",
+            shown_headings(columns),
         )
     if {"mx", "qx"} <= set(calls):
         start += (
@@ -80,8 +81,14 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     return NoTableError(
         f"{start} Say what the cells are, which may be {kinds}: give {', or '.join(offers)}{each}"
         + if_sexes({c.heading: c.texts for c in unknown}, options)
-        + f". Otherwise {yourself}"
+        + f". Otherwise {yourself}",
+        shown_headings(columns),
     )
+
+
+def heading_row(block: Block, options: Options) -> str:
+    """The advice to type in a row of headings, above a table that has none."""
+    return "to add a row of headings " + options.adding(block.grid.sheet, block.body[0].number - 1)
 
 
 def _only_labels(column: Column, options: Options) -> bool:
@@ -172,8 +179,3 @@ def central(name: str, names: list[str]) -> str:
         return name
     medians = [other for other in names if _MEDIAN.search(other)]
     return difflib.get_close_matches(name, medians, 1, cutoff=0)[0] if medians else name
-
-
-def shown_headings(columns: list[Column]) -> str:
-    headings = [column.heading[:70] for column in columns if column.heading]
-    return ", ".join(headings[:14]) + (", ..." if len(headings) > 14 else "") or "not headed"
