@@ -48,8 +48,8 @@ def delimited_grid(text: str, name: str, options: Options) -> Grid:
         lengths = Counter(len(row.cells) for row in top.rows if len(row.filled) > 1)
         regular = max(lengths.values(), default=0)
         axis = find_axis(top, options)
-        uncut = [row for row in top.rows if len(row.cells) == 1 and re.search(r"\d$", row.text)]
-        if regular < 2 and uncut and axis and uncut[-1].number > top.rows[axis.start].number:
+        uncut = any(len(row.cells) == 1 and re.search(r"\d$", row.text) for row in top.rows[1:])
+        if regular < 2 and uncut:
             axis, regular = None, 0  # only one line has this separator
         if separator.strip(" ") and axis and axis.named:
             merits[separator] = (3, 0)

@@ -157,11 +157,11 @@ def _cells(lines: dict[int, str], title: Title, name: str) -> pd.DataFrame:
     header_line, *numbers = lines
     counts = np.array([len(row.split()) for row in rows])
     if header not in (expected, ["PopName", *expected]):
-        step = Step("read otherwise", header_line)
+        steps = [Step("read otherwise", header_line)]
         if (spare := int(np.median(counts)) - len(expected)) == ("PopName" in first):
-            step = Step("write", header_line, "; ".join(["PopName"] * spare + expected))
+            steps.insert(0, Step("write", header_line, "; ".join(["PopName"] * spare + expected)))
         fault = f"{name} has the columns {' '.join(header)}; expected {' '.join(expected)}"
-        raise LineError(f"{fault}; {_AGAIN}", step)
+        raise LineError(f"{fault}; {_AGAIN}", *steps)
     if (wrong := np.flatnonzero(counts != len(header))).size:
         raise LineError(
             f"{name}, line {numbers[wrong[0]]}: {counts[wrong[0]]} values for {len(header)} "
