@@ -358,6 +358,7 @@ def test_a_surplus_cell_in_the_actuaries_export():
             [["area", "age", "mx"], *beside(["Mu"] * 20, GROUPS, SHORT.mx), ["Vol, 3, 12"]], ";"
         ),
         table("age,mx", GROUPS, SHORT.mx) + b"[1],Provisional",
+        table("age,mx", GROUPS, SHORT.mx).replace(b"60-64", b"60-64 (a)") + b"1,Provisional",
         table("year,age,mx", [2020] * 20, GROUPS, SHORT.mx) + b"The office, High St, Floor, 3, Mu",
     ],
     ids=[
@@ -373,6 +374,7 @@ def test_a_surplus_cell_in_the_actuaries_export():
         "numbered columns",
         "source",
         "footnote",
+        "marked age",
         "address",
     ],
 )

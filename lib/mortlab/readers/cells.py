@@ -51,7 +51,7 @@ def parse_age(text: str, words: Vocabulary) -> tuple[float, float] | None:
     if interval := _INTERVAL.fullmatch(text):
         return float(interval[1]), float(interval[2] or math.inf) - float(interval[1])
     text = re.sub(r"^\[(0|\d+-\d+|\d+\+)\]$", r"\1", text[:200])  # WHO's [1-4]; [1] is a footnote
-    text = re.sub(r" ?\[[^]]*\]$", "", text.rstrip(". "))  # dotted leaders, or [note 1]
+    text = re.sub(r" ?(\[[^]]*\]|\([abc]\))$", "", text.rstrip(". "))  # dotted leaders, or a note
     if re.search(r"^\S*[\d_]\S*: ", text):  # and not a title, such as "AGE: 65"
         text = _CODE.sub("", text)
     text = re.sub(r"^0*(\d+)\+? (?=\1\b)", "", text)  # a code before its label: "005 5 years"
