@@ -156,6 +156,12 @@ def test_the_other_sex_is_not_dropped_silently(heading, word):
     assert set(read(content, words={word: "female"}).sex) == {"female", "male"}
 
 
+def test_a_mistyped_sex_above_its_columns_is_named():
+    top = [["", "Males", "", "Femals", ""], ["Age", *["Deaths", "Population"] * 2]]
+    with pytest.warns(UserWarning, match='give words={"Femals": "female"}'):
+        read(as_text(top + beside(SINGLE, *of(MEN, "dx Lx"), *of(WOMEN, "dx Lx"))))
+
+
 def test_survivors_at_the_end_of_each_age_draw_a_warning():
     later = truth().lx[1:] / 100_000
     with pytest.warns(UserWarning, match="if they are at its end"):

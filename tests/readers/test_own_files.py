@@ -353,7 +353,7 @@ def test_footnote_marks_notes_with_commas_and_a_spare_head_count():
     for content in (starred, spare):
         assert_allclose(read(content).mx, RATES)
     with pytest.raises(ValueError, match=r"row 20.*cannot read"):
-        read(text([*ROWS[:-1], ("85+ (a)", "..", "..")]))
+        read(text([*ROWS[:-1], ("85+ (z)", "..", "..")]))
 
 
 def test_american_life_table_headings():

@@ -5,10 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from office_layouts import (
+    ABRIDGED,
     SINGLE,
+    as_ods,
     as_text,
     beside,
     following,
+    labels,
     read,
     table,
     truth,
@@ -118,3 +121,69 @@ def test_a_mistyped_key_is_told_from_its_place(by_age, age, column, right, typed
     stray[0] = typed
     frame = following(as_text([[column, "age", "mx"], *rows]), f"'{typed}' stands where")
     assert_allclose(frame.mx, TWO, rtol=1e-4)
+
+
+GROUPS, SHORT = labels(ABRIDGED), truth(ages=ABRIDGED)
+COUNTS = [["age", "deaths", "exposure"], *beside(GROUPS, SHORT.dx, SHORT.Lx)]
+
+
+@pytest.mark.parametrize("save", [as_text, lambda rows: as_ods({"A": rows})], ids=["csv", "ods"])
+def test_a_page_number_is_left_out(save):
+    frame = following(save([*COUNTS[:12], ["17"], *COUNTS[12:]]), "row 13 has")
+    assert_allclose(frame.mx, SHORT.mx, rtol=1e-4)
+
+
+@pytest.mark.parametrize("order", [(1, 0, 2), (0, 2, 1)], ids=["age", "counts"])
+def test_two_cells_that_have_changed_places(order):
+    row = COUNTS[12]
+    content = as_text([*COUNTS[:12], [row[place] for place in order], *COUNTS[13:]])
+    typed = row[1:] if order[0] == 0 else ["; ".join(map(str, row))]
+    assert_allclose(following(content, "row 13", *typed).mx, SHORT.mx, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("years", "cause", "typed"),
+    [
+        ([*range(2020, 2040), *[2021] * 20], "dragged down", 2020),
+        ([2020] * 40, "another table may start here", 2021),
+    ],
+)
+def test_a_column_of_years_that_was_copied(years, cause, typed):
+    content = table("year,age,mx", years, GROUPS * 2, [*SHORT.mx, *SHORT.mx * 0.9])
+    frame = following(content, cause, typed)
+    assert frame.year.tolist() == [2020] * 20 + [2021] * 20
+
+
+def test_ditto_marks():
+    content = table("sex,age,mx", ["male", *['"'] * 19], GROUPS, SHORT.mx)
+    assert set(following(content, "the label above it").sex) == {"male"}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["age", "mx", "flag"], *beside(GROUPS, SHORT.mx * 1000)],
+        [
+            ["age", "mx", "lower", "upper"],
+            *beside(GROUPS, *[SHORT.mx * 1000] * 3)[:-1],
+            ["90+", SHORT.mx[19] * 1000],
+        ],
+        [["age", "mx", "flag"], *beside(GROUPS, SHORT.mx * 1000, ["p"] * 20), ["Total", 12.5]],
+    ],
+    ids=["no flags", "a short last row", "a short total"],
+)
+def test_a_harmless_short_row_does_not_hide_the_fault(rows):
+    assert_allclose(following(as_text(rows), "too high").mx, SHORT.mx, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("# A tibble: 20 x 2\n age mx\n <dbl> <dbl>\n1 0 0.004\n2 1 0.001\n", "from a console"),
+        ("\n".join(str(cell) for row in COUNTS for cell in row), "Each line has one cell"),
+        (",".join(str(cell) for row in COUNTS for cell in row), "all on one line"),
+    ],
+    ids=["a tibble", "one column", "one line"],
+)
+def test_a_paste_that_has_lost_its_shape(content, cause):
+    refusal_of(content, cause)

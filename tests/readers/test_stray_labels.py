@@ -20,6 +20,7 @@ TABLE = truth()
         ("2020-based life table, males", {"sex": "male"}),
         ("2020-based life table for 2045", {"year": 2045}),
         ("Life table no. 1950", {}),
+        ("Table de mortalité France hors Mayotte - Femmes", {"sex": "female"}),
         ("Life table 2020 (excluding women)", {"year": 2020}),
         ("Life table excluding overseas regions, women", {"sex": "female"}),
     ],
@@ -89,6 +90,11 @@ def test_codes_and_labels_in_one_cell():
     frame = read(as_text([head, *rows]))
     assert list(frame.iloc[0, :3]) == ["UT: Utopia", "female", 2020]
     assert_allclose(frame.mx, TABLE.mx, rtol=1e-4)
+
+
+def test_numbered_columns_under_ages_that_run_across():
+    rows = [["region", *labels(ABRIDGED)], range(1, 22), ["North", *SHORT.mx]]
+    assert read(as_text(rows), measure="mx").population.tolist() == ["North"] * 20
 
 
 def test_an_age_that_starts_with_the_word_is_no_heading():

@@ -49,7 +49,7 @@ UNREADABLE = {
     "a printed MultiIndex": (
         "year age deaths exposure\n2020 0 2120.2 398676\n"
         + "".join(f"     {age} 1439.6 398163\n" for age in range(1, 9)),
-        "nothing shows which are blank, save the table as CSV",
+        "spaces do not show where cells end, save the table as CSV",
     ),
     "a boxed listing": (
         "| age mx |\n" + "".join(f"{age + 1}. | {age} .004 |\n" for age in SINGLE),

@@ -42,6 +42,8 @@ def _refuse_ragged_rows(block: Block, used: list[Column], options: Options) -> N
     # With only spaces between them, a heading of two words would put the others out of place.
     lengths = {len(row.cells) for row in block.body}
     has_lost_row = any(re.fullmatch(r"\d+[.,]\d+", text) for text in headings[max(lengths) :])
+    first_age = cells.parse_age(block.body[0].at(block.axis.places[0]), options.words)
+    has_lost_row &= all(headings[1:]) and first_age is not None and first_age[0] > 0
     are_misheaded = has_lost_row or (not separator.strip(" ") and len(headings) not in lengths)
     uneven = []
     for row in block.body:
@@ -111,7 +113,8 @@ def _warn_of_unread_columns(
     """In a matrix, a column of numbers under no year or sex may have lost its heading."""
     used = {each.column for each in values}.union(*keys.values())
     unread = []
-    for column in columns[min(block.axis.places[0], max(values[0].column.place - 1, 0)) :]:
+    start = values[0].column.place - 1 if len(keys.get("age", [])) < 2 else block.axis.places[0]
+    for column in columns[max(start, 0) :]:
         is_known = column in used or column.role or any(label.measure for label in column.labels)
         is_keyed = any(label.years or label.sex for label in column.labels)
         is_passed_over = is_keyed and values[0].certainty == NAMED

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from statistics import mode
 
 from mortlab.readers import cells
-from mortlab.readers.grids import Grid, Row
+from mortlab.readers.grids import Grid, Row, column_name
 from mortlab.readers.options import Options
 
 Age = tuple[float, float]  # its start and its width
@@ -25,7 +25,23 @@ def age_remedy_down(grid: Grid, rows: list[Row], row: Row, place: int, options: 
     rows = sorted([row, *(each for each in others if each.number != row.number)])
     texts, index = [each.at(place) for each in rows], rows.index(row)
     line, cell = grid.address(row.number), grid.address(row.number, place)
+    if remedy := if_displaced(grid, row, place, age_between(texts, index, options), options):
+        return remedy
     return age_remedy(texts, index, line, cell, options)
+
+
+def if_displaced(grid: Grid, row: Row, place: int, age: str | None, options: Options) -> str:
+    """The remedy for a row that has the age that it should have, but in another column."""
+    wanted = cells.parse_age(age, options.words) if age else None
+    for other in [other for other in row.filled if other != place and wanted]:
+        found = cells.parse_age(row.cells[other], options.words)
+        if found and wanted and found[0] == wanted[0] and abs(other - place) == 1:
+            edit = options.editing({grid.address(row.number): "VALUE"})
+            return (
+                f"its age is in {column_name(other)}, so its cells are out of place; give {edit}, "
+                "with them in their right order for VALUE, parted by semicolons"
+            )
+    return ""
 
 
 def _has_value_beside(row: Row, place: int) -> bool:

@@ -277,7 +277,9 @@ def _ages_within(header: Row, options: Options) -> dict[int, str]:
         if found := re.fullmatch(r"(\D+?)(\d{1,3}(?:-\d{1,3}|\+)?)(\D*)", text):
             runs.setdefault((found[1], found[3]), {})[place] = found[2]
     ages = max(runs.values(), key=len, default={})
-    return ages if len(ages_in(Row(0, list(ages.values())), options)) > 4 else {}
+    if len(ages_in(Row(0, list(ages.values())), options)) > 4:
+        return ages
+    return dict.fromkeys(ages, "VALUE") if len(ages) > 9 else {}  # codes, as in Deaths1
 
 
 def refuse_without_ages(grid: Grid, options: Options) -> TableError:
@@ -302,6 +304,8 @@ def refuse_without_ages(grid: Grid, options: Options) -> TableError:
                 headings,
             )
     remedy = "Download a table by age"
+    if len(rows) > 10 and all(len(row.filled) == 1 for row in rows):
+        remedy = "Each line has one cell; set the ages and their numbers side by side, in columns"
     if runs := _rising_columns(grid) or _rising_columns(replace(grid, rows=grid.rows[::-1])):
         place = max(runs, key=lambda place: (runs[place][1][0] != 1, bool(header.at(place))))
         is_word = bool(re.search(r"[^\W\d]", header.at(place)))

@@ -8,7 +8,7 @@ from mortlab.readers import cells
 from mortlab.readers.grids import Row
 from mortlab.readers.labels import measure_in, read_label, split_sex, split_unit
 from mortlab.readers.layout import Block
-from mortlab.readers.vocabulary import Vocabulary, spaced
+from mortlab.readers.vocabulary import Vocabulary, fold, spaced
 
 _DAY = r"\b\d{1,2}[./]\d{1,2}[./]\d{4}|\b\d{4}-\d\d-\d\d|\b\d{1,2}\.? [^\W\d]{3,9}\.? \d{4}"
 _EDITION = r"(?i)\b\d{4}[- ]based\b(?! on)|\b(base|basis|no|nr)\b[.:]? ?\d{4}\b(?![-/]\d)"
@@ -114,12 +114,9 @@ def _read(rows: list[Row], words: Vocabulary, section: bool = False) -> Caption:
 
 def _sex_in(title: str, words: Vocabulary) -> str | None:
     """The sex that a title names. One in an aside counts only if the rest names none."""
-    clauses = []
-    for clause in re.split(r"([(),;])", title):  # "excluding women" names no sex
-        clauses.append(
-            words.pattern("without").split(spaced(clause))[0] if spaced(clause) else clause
-        )
-    text = " ".join(clauses)
+    without, sexes = (words.pattern(each).pattern for each in ("without", "female"))
+    sexes += "|" + words.pattern("male").pattern
+    text = re.sub(rf"{without}\.? (\w{{2,3}} )?({sexes})", " ", fold(title))  # "excluding women"
     sex = split_sex(re.sub(r"\(.*?\)", " ", text), words)[0]
     return split_sex(text, words)[0] if sex in (None, "all") else sex
 

@@ -26,7 +26,7 @@ _DATE = re.compile(
     r"|^\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}\b|^\d+/\d+$|^\d{5}(\.0)?$"
 )
 _INTERVAL = re.compile(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|[Ii]nf)\)")  # as R and pandas cut ages
-_CODE = re.compile(r"^[A-Z][A-Z\d_-]*: ")  # Eurostat may give both, as in "Y1: 1 year"
+_CODE = re.compile(r"^[A-Z\d][A-Z\d_-]*: ")  # Eurostat may give both, as in "Y1: 1 year"
 _PLAIN_NUMBER = re.compile(r"\d{1,20}(\.\d+)?")
 _FLAG = r"(?: ?\(unreliable\)| [bcdeprsu]{1,3}| ?\*+)?"
 
@@ -42,6 +42,7 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", re.sub(r"(?<=\S)[¹²³⁴-⁹]+[)⁾]?", "", text))
         text = re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[\u200b\xad\ufeff]", "", text))
+        text = re.sub(r"(?<=\d)·(?=\d)", ".", text)  # a raised decimal point
     return " ".join(text.split())
 
 
@@ -116,9 +117,13 @@ def split_periods(text: str, words: Vocabulary) -> tuple[list[Period], str]:
     return periods, re.sub(pattern, " ", text, flags=re.I)
 
 
+def without_code(text: str) -> str:
+    return _CODE.sub("", text)
+
+
 def parse_sex(text: str, words: Vocabulary) -> str | None:
     """One of female, male and total. Numeric codes differ between offices, so none is guessed."""
-    text = _CODE.sub("", text)
+    text = without_code(text)
     for meanings in (words.meanings(text), words.loose_meanings(text)):
         for meaning in ("female", "male", "total", "all"):
             if meaning in meanings:

@@ -42,7 +42,7 @@ def choose(
     """The columns to read, of which no two claim the same place in the same table."""
     if not values:
         raise no_table(block, columns, keys, options)
-    values = _as_one_table(_without_outranked(_as_one_table(values), block))
+    values = _as_one_table(_without_outranked(_as_one_table(values), block, options))
     for remedy in (_grouped, _surest):
         if _rivals(values, keys):
             values = remedy(values, keys)
@@ -66,7 +66,9 @@ def choose(
             raise ValueError(_repeated_age(block, same, options))
         if len({column.heading for column in same}) == 1:
             place = same[-1].place
-            row = next((row for row in block.header if row.at(place)), block.header[0])
+            own = [row for row in block.header if row.at(place)]
+            above = [row for row in block.header if row.at(same[0].place) and not row.at(place)]
+            row = [*above[-1:], *own, *block.header][0]  # a merged heading may be lost
             edit = options.editing({block.grid.address(row.number, place): "VALUE"})
             call += f", or to read both correct a heading, as in {edit}"
         raise ValueError(
@@ -93,7 +95,7 @@ def _repeated_age(block: Block, same: list[Column], options: Options) -> str:
     )
 
 
-def _without_outranked(values: list[Values], block: Block) -> list[Values]:
+def _without_outranked(values: list[Values], block: Block, options: Options) -> list[Values]:
     """A column that the user names beats any that is guessed, and a sure guess a faint one."""
     named = [each for each in values if each.certainty == NAMED]
     if sources := [each for each in named if each.measure in SOURCES]:
@@ -112,9 +114,15 @@ def _without_outranked(values: list[Values], block: Block) -> list[Values]:
         return values
     parts = [each for each in values if any(each.table) and each.measure in SOURCES]
     if parts:
+        remedy, sexes = "name those with columns=", {each.sex for each in parts}
+        labels = zip(for_everyone[0].column.stack, for_everyone[0].column.labels, strict=True)
+        unread = [text for text, label in labels if label.rest]
+        if unread and sexes in ({"female"}, {"male"}):
+            call = options.wording({unread[0]: "male" if sexes == {"female"} else "female"})
+            remedy = f"if {unread[0]!r} is the other sex give {call}, or else {remedy}"
         warnings.warn(
             f"{block.grid.name}: only the columns that name no sex or year are read, and not "
-            f"{listed([each.column.heading for each in parts])}; name those with columns=",
+            f"{listed([each.column.heading for each in parts])}; {remedy}",
             stacklevel=2,
         )
     return for_everyone

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -13,7 +13,9 @@ import pandas as pd
 
 from mortlab._checks import KEYS
 from mortlab.readers import (
+    archives,
     axes,
+    code_pages,
     editing,
     files,
     hmd,
@@ -27,12 +29,12 @@ from mortlab.readers import (
 )
 from mortlab.readers.errors import TableError, showing
 from mortlab.readers.grids import Grid, Row
-from mortlab.readers.options import Options, as_code, gives_rates, listed
+from mortlab.readers.options import Options, as_code, gives_rates
 from mortlab.readers.tidy import tidy_frame
+from mortlab.readers.vocabulary import spaced
 
-_TABLE_FILE = r"(^|/)[^./][^/]*\.((txt|csv|tsv)(\.gz)?|xlsx?|ods|xml)$"
-# What is read from one of HMD's archives unless `member` says otherwise: the first that it has.
-_USUAL_MEMBERS = ("Deaths_1x1", "Mx_1x1", "[fmb]ltper_1x1")
+# R's prompt, knitr's prefixes, a tibble's types; pandas' wrapped columns and count of rows.
+_PRINTOUT = re.compile(r"(?m)^(> \w|#[#>] +\d| *<(dbl|int|num|chr|char|fct)> |\[\d+ rows x )|  \\$")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Reader:
     progress: bool
     #: "deaths" or "exposure" if the other half of the counts comes from another file.
     half: str | None = None
+    #: The names in ``columns=`` that either of those two files has.
+    found: set[str] = field(default_factory=set)
 
     def for_count(self, count: str) -> "Reader":
         """The reader of one of two files, which holds "deaths" or "exposure"."""
@@ -52,10 +56,36 @@ class Reader:
         options = replace(
             self.options,
             columns={role: each for role, each in self.options.columns.items() if role != lacking},
+            all_columns=self.options.columns,
             measure=None if is_partner else self.options.measure,
             is_partner=is_partner,
         )
         return replace(self, options=options, half=count)
+
+    def paired(self, frame: pd.DataFrame, other: pd.DataFrame, name: str) -> pd.DataFrame:
+        """The wanted tables of two files that were each read `for_count`, with their rates."""
+        named = {each for names in self.options.columns.values() for each in names}
+        if absent := sorted(named - self.found):
+            fault = f"neither {name} nor its partner has a column {absent[0]!r}"
+            headings = pairing.headings_of(frame, other)
+            raise TableError(f"{fault}; name one that they have, or leave that out", headings)
+        frame, other = (pairing.only_wanted(each, self.wanted) for each in (frame, other))
+        if "population" in self.wanted and "population" in other and "population" not in frame:
+            frame = frame.assign(population=other["population"].iloc[0])
+        return pairing.paired(frame, other, name, self.options)
+
+    def _own_options(self, grids: list[Grid]) -> Options:
+        """One of two files is read with those names in ``columns=`` that are its own."""
+        if not (self.half and self.options.columns):
+            return self.options
+        texts = {text for grid in grids for row in grid.rows for text in row.cells}
+        words = set(spaced(" ".join(texts)).split())
+        columns: dict[str, list[str]] = {}
+        for role, names in self.options.columns.items():
+            own = [n for n in names if n.startswith("column ") or set(spaced(n).split()) <= words]
+            columns |= {role: own} if own else {}
+            self.found.update(own)
+        return replace(self.options, columns=columns)
 
     def read(
         self, stream: IO[bytes], name: str, members: list[str], nested: bool = False
@@ -71,9 +101,15 @@ class Reader:
             return self._grids(grids, name, [], chosen=bool(members))
         if archive and nested:
             raise ValueError(f"{name} is an archive inside an archive; unpack it first")
-        return (
-            self._archive(archive, name, members) if archive else self._text(stream, name, members)
-        )
+        if not archive:
+            return self._text(stream, name, members)
+        try:
+            return self._archive(archive, name, members)
+        except ValueError as error:
+            if inner := [entry for entry in archive.namelist() if entry.lower().endswith(".zip")]:
+                fault = f"{name} holds the archive {inner[0]}; if the table is there, unpack it"
+                raise ValueError(f"{fault}. Otherwise, {error}") from None
+            raise
 
     def _text(self, stream: IO[bytes], name: str, members: list[str]) -> pd.DataFrame:
         options, content = self.options, files.unpacked(stream, name)
@@ -81,7 +117,8 @@ class Reader:
         if un.is_un_table(content.peek(2000)) and as_it_is:
             return un.read_un(content, name, self.wanted, self.progress)
         data = content.read(files.MAX_TABLE_BYTES + 1)
-        text = files.read_text(io.BytesIO(data), name, options.encoding)
+        page = code_pages.choose(data, options.encoding, options.words.has)
+        text = files.read_text(io.BytesIO(data), name, page)
         if soa.is_xtbml(text):
             return self._grids([soa.xtbml_grid(text, name, options, members)], name, [])
         text = editing.without_open_quotes(text, name, options)
@@ -95,19 +132,25 @@ class Reader:
             raise TableError(str(error), axes.likely_headings(top)) from None
         if members and not soa.is_export(grid):
             raise ValueError(f"member= goes with a zip or a workbook, not {name}; leave it out")
-        guessed = options.encoding is None and files.detect_encoding(data) == "cp1252"
+        is_guessed = options.encoding is None and code_pages.detect(data) == code_pages.WESTERN
         try:
             with showing(axes.likely_headings(grid)):
                 frame = self._grids([grid], name, members)
         except TableError as error:
-            if not (guessed and (pages := files.likelier_code_pages(data))):
-                raise
-            calls = " or ".join(f'encoding="{page}" for {script}' for page, script in pages.items())
-            garbled = f"{name} was read as cp1252; if its letters look garbled, give {calls}"
-            raise TableError(f"{garbled}. Otherwise, {error.fault}", error.headings) from None
-        if guessed and (odd := [p for p in set(frame.get("population", [])) if not p.isascii()]):
+            if _PRINTOUT.search(text[:20_000]):
+                fault = f"{name} is printed from a console, which rounds, wraps and leaves out rows"
+                raise ValueError(f"{fault}; save it with R's write.csv or pandas' to_csv") from None
+            if (
+                is_guessed
+                and page == code_pages.WESTERN
+                and (calls := code_pages.others_to_try(data))
+            ):
+                garbled = f"{name} was read as {page}; if its letters look garbled, give {calls}"
+                raise error.after(f"{garbled}. Otherwise, ") from None
+            raise
+        if is_guessed and (odd := [p for p in set(frame.get("population", [])) if not p.isascii()]):
             warnings.warn(
-                f"{name} was read as cp1252; if {min(odd)!r} is wrong, give encoding=", stacklevel=2
+                f"{name} was read as {page}; if {min(odd)!r} is wrong, give encoding=", stacklevel=2
             )
         return frame
 
@@ -140,7 +183,7 @@ class Reader:
         grids = editing.edited(grids, name, options)
         grids = [editing.without_parts_of_first_year(grid, options) for grid in grids]
         try:
-            return self._frame(grids, name, chosen)
+            return replace(self, options=self._own_options(grids))._frame(grids, name, chosen)
         except ValueError:
             if len(grids) == 1:
                 ragged.refuse_misshapen_lines(grids[0], options)
@@ -163,46 +206,26 @@ class Reader:
 
     def _archive(self, archive: zipfile.ZipFile, name: str, members: list[str]) -> pd.DataFrame:
         """Entries are only ever read into memory, so their paths do not matter."""
-        entries = [entry for entry in archive.namelist() if re.search(_TABLE_FILE, entry, re.I)]
-        chosen = self._choose(entries, members)
-        if not chosen:
-            if not entries:
-                has = listed(archive.namelist())
-                raise ValueError(f"{name} has no tables; it has {has}. Download a CSV or workbook")
-            largest = max(entries, key=lambda entry: archive.getinfo(entry).file_size)
-            some = listed(sorted(PurePosixPath(entry).name for entry in entries), 12)
-            call = f"The largest is member={as_code(PurePosixPath(largest).name)}"
-            if pair := self._named_as_counts(entries):
-                call = f"For deaths with their exposures give member={as_code(pair)}"
-            raise ValueError(f"{name}: choose a table with member=; it has {some}. {call}")
+        entries, words = archives.tables_in(archive), self.options.words
+        if not (chosen := archives.choose(entries, members, self.half)):
+            raise archives.no_choice(archive, name, words)
 
         def read(entry: str, reader: Reader = self) -> pd.DataFrame:
             with archive.open(entry) as stream:
                 return reader.read(stream, PurePosixPath(entry).name, [], nested=True)
 
         if len(members) == len(chosen) == 2 and not self.half:
-            deaths, exposure = self._named_as_counts(chosen) or chosen
+            deaths, exposure = archives.named_as_counts(chosen, words) or chosen
             frame = read(deaths, self.for_count("deaths"))
             if pairing.is_own_table(frame) and not gives_rates(set(frame.columns)):
                 other = read(exposure, self.for_count("exposure"))
-                return pairing.paired(frame, other, deaths, self.options)
+                return self.paired(frame, other, deaths)
 
         frames = []
         for entry in sorted(chosen, key=entries.index):
             frame = read(entry)
-            if (
-                "mx" not in frame
-                and not self.half
-                and pairing.is_own_table(frame)
-                and len(entries) > 1
-            ):
-                held, others = pairing.held_in(frame, entry), [e for e in entries if e != entry]
-                pair = [entry, others[0] if len(others) == 1 else "VALUE"]
-                pair = self._named_as_counts(entries) or (pair if held == "deaths" else pair[::-1])
-                fault = f"{name}: {entry} holds only {held}; name the deaths and then the exposures"
-                remedy = f"as in member={as_code(pair)}, out of {listed(entries)}"
-                raise TableError(f"{fault}, {remedy}", pairing.headings_of(frame))
-            if "mx" not in frame and not self.half and not pairing.is_own_table(frame):
+            is_half = "mx" not in frame and not self.half
+            if is_half and not pairing.is_own_table(frame):
                 partner = pairing.partner_name(entry, pairing.held_in(frame, entry))
                 if partner not in entries:
                     raise ValueError(
@@ -210,6 +233,9 @@ class Reader:
                         "downloads, as read_mortality(deaths_file, exposure=exposure_file)"
                     )
                 frame = pairing.paired(frame, read(partner), entry, self.options)
+            elif is_half and len(entries) > 1:
+                fault = archives.pair_for(entry, pairing.held_in(frame, entry), entries, words)
+                raise TableError(f"{name}: {fault}", pairing.headings_of(frame))
             frames.append(frame)
         frame = pd.concat(frames, ignore_index=True)
         if len(frames) > 1 and frame.duplicated([c for c in (*KEYS, "age") if c in frame]).any():
@@ -218,32 +244,3 @@ class Reader:
                 f"member={as_code(chosen[0])}"
             )
         return frame
-
-    def _named_as_counts(self, entries: list[str]) -> list[str]:
-        """The one entry that is named for deaths and the one for exposures, if there are such."""
-        words = self.options.words
-        deaths = [entry for entry in entries if words.mentions("deaths", PurePosixPath(entry).stem)]
-        exposure = [
-            entry
-            for entry in entries
-            if any(
-                words.mentions(each, PurePosixPath(entry).stem) for each in ("exposure", "people")
-            )
-        ]
-        return deaths + exposure if len(deaths) == len(exposure) == 1 and deaths != exposure else []
-
-    def _choose(self, entries: list[str], members: list[str]) -> list[str]:
-        def matching(pattern: str) -> list[str]:
-            return [e for e in entries if re.search(rf"(^|[/._]){pattern}(\.\w+)*$", e)]
-
-        if members:
-            found = [matching(re.escape(member)) for member in members]
-            return [entry for each in found for entry in each] if all(found) else []
-        if len(entries) == 1:
-            return entries
-        if self.half and (counts := matching(f"{pairing.NAMES[self.half][0]}_1x1")):
-            return counts
-        deaths, *others = map(matching, _USUAL_MEMBERS)
-        if deaths and all(pairing.partner_name(entry, "deaths") in entries for entry in deaths):
-            return deaths
-        return next(filter(None, others), deaths)

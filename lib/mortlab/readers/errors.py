@@ -12,6 +12,10 @@ class TableError(ValueError):
         super().__init__(f"{fault}{stop} Its columns are: {headings}" if headings else fault)
         self.fault, self.headings = fault, headings
 
+    def after(self, start: str) -> "TableError":
+        """The same refusal, with a likelier cause put first."""
+        return TableError(start + self.fault, self.headings)
+
 
 class NoTableError(TableError):
     """There are ages, but nothing that says what the numbers are."""

@@ -8,16 +8,15 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from mortlab.data import limits
 from mortlab.data.limits import limited, refuse_size
+from mortlab.readers import code_pages
 
 #: The most for a table that is read whole, which is every kind but the UN's.
 MAX_TABLE_BYTES = 128 * 2**20
-_CODE_PAGES = {"cp1251": "Cyrillic", "cp1253": "Greek", "cp932": "Japanese", "cp949": "Korean"}
-_CODE_PAGES |= {"gbk": "Chinese", "cp950": "traditional Chinese"}
 _NOT_TEXT = "is not text; give a CSV, a text file or a workbook"
 
 
@@ -53,19 +52,21 @@ def open_archive(stream: IO[bytes], name: str) -> zipfile.ZipFile:
 
 
 def read_text(content: IO[bytes], name: str, encoding: str | None = None) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows' Western code page."""
+    """The text of a file, unless it is empty or of a kind that holds no table to read."""
     data = content.read(MAX_TABLE_BYTES + 1)
     refuse_size(name, len(data), MAX_TABLE_BYTES)
     if data.startswith(b"%PDF"):
         raise ValueError(f"{name} is a PDF, not text; download the table as a workbook or CSV")
     try:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding or detect_encoding(data))
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding or code_pages.detect(data))
     except (UnicodeDecodeError, LookupError) as error:
         if b"\0\0\0\0" in data[:2000]:
             raise ValueError(f"{name} {_NOT_TEXT}") from None
-        raise ValueError(
-            f'{name} cannot be decoded ({error}); give its code page, as in encoding="latin-1"'
-        ) from None
+        calls = code_pages.others_to_try(data) or f'encoding="{code_pages.detect(data)}"'
+        raise ValueError(f"{name} cannot be decoded ({error}); give {calls}") from None
+    if "Ã" in text:  # UTF-8 that a spreadsheet has opened as Western, and saved again
+        with suppress(UnicodeError):
+            text = text.encode(code_pages.WESTERN).decode()
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise ValueError(f"{name} is empty; download or save it again")
@@ -94,35 +95,3 @@ def _refuse_other_formats(text: str, name: str) -> None:
         raise ValueError(f"{name} is JSON, which is not read; download the table as CSV")
     if re.match(r"(charset|axis-version)=", start):
         raise ValueError(f"{name} is a PC-Axis file, which is not read; download the table as CSV")
-
-
-def likelier_code_pages(data: bytes) -> dict[str, str]:
-    """The code pages to offer for a text read as Western, if its letters look like another's."""
-    text = data[:20_000].decode("cp1252", "replace")
-    if re.search(r"[^\x00-\x7f]{4}", text):  # no Western word has so many accents in a row
-        pages = _CODE_PAGES
-    elif re.search(r"[^\W\d][£¥³¹¾¿æêñøþ]|[£¥¯Œœ\x8d\x9dŸ][a-z]", text):
-        pages = {"cp1250": "Central Europe", "cp1254": "Turkish"}
-    else:
-        return {}
-    return {page: script for page, script in pages.items() if _decodes(data, page)}
-
-
-def _decodes(data: bytes, page: str) -> bool:
-    return "\ufffd" not in data.decode(page, "replace")
-
-
-def detect_encoding(data: bytes) -> str:
-    """The encoding that `read_text` would use."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for half, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
-        if half.count(0) > 0.8 * len(half):
-            return encoding
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"

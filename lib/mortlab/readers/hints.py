@@ -5,7 +5,8 @@ import pandas as pd
 
 from mortlab.readers import cells
 from mortlab.readers.errors import TableError
-from mortlab.readers.headings import name_of
+from mortlab.readers.grids import column_name
+from mortlab.readers.headings import Column, name_of
 from mortlab.readers.keys import filled, holds
 from mortlab.readers.labels import read_label, split_sex, split_unit
 from mortlab.readers.layout import Block
@@ -102,6 +103,17 @@ def what_differs(records: pd.DataFrame, reading: Reading, options: Options) -> s
         labels = [column.place for columns in reading.keys.values() for column in columns]
         if again["row"].nunique() > 3 and len(grid.spans(again["row"])) == 1:
             naming = line_above(reading.block, again["row"].min(), "sex, year or place", options)
+            keyed = [
+                c for role in ("year", "sex", "population") for c in reading.keys.get(role, [])
+            ]
+            if keyed:
+                span = grid.spans(again["row"])[0]
+                edits = [
+                    options.editing({f"{span}, {column_name(c.place)}": "VALUE"}) for c in keyed
+                ]
+                naming = (
+                    f"give {' or '.join(edits)}, with the label that was left unchanged for VALUE"
+                )
             return f"another table may start here; {naming}, or {remedy}"
         body = reading.block.body
         blanks = [(n, at) for n in twins["row"] for at in labels if not body[index_of[n]].at(at)]
@@ -111,11 +123,19 @@ def what_differs(records: pd.DataFrame, reading: Reading, options: Options) -> s
             f"row {twins['row'].iloc[0]} has the same labels but other numbers, so check which is "
             f"right; {remedy}, or correct a label, as in {' or '.join(edits)}"
         )
-    if len(needed) == 1 and "sex" not in reading.keys and holds("sex", telling, options):
-        return f"the tables differ in {needed[0]}, so give {options.naming(sex=needed[0])}"
     places = [name_of(column, reading.columns) for column in reading.keys.get("population", [])]
-    naming = options.naming(population=places + needed)
-    return f"the tables differ in {listed(needed)}, so give {naming}"
+    calls = [options.naming(population=places + needed)]
+    if len(needed) == 1 and "sex" not in records and holds("sex", telling, options):
+        calls = [options.naming(sex=needed[0])]
+    elif len(needed) == 1 and "year" not in records and _has_years(telling, options):
+        calls.insert(0, options.naming(year=needed[0]))
+    elif len(needed) == 1 and "sex" not in records and len(telling.distinct) < 4:
+        calls.append(f"{options.naming(sex=needed[0])} if {listed(telling.distinct)} are sexes")
+    return f"the tables differ in {listed(needed)}, so give {', or '.join(calls)}"
+
+
+def _has_years(column: Column, options: Options) -> bool:
+    return all(cells.split_periods(text[:4], options.words)[0] for text in column.distinct)
 
 
 def in_thousands(reading: Reading, options: Options) -> str:
@@ -135,6 +155,10 @@ def other_count(reading: Reading, options: Options) -> str:
         return ""
     used = {each.column for each in reading.values}.union(*reading.keys.values())
     unread = [column for column in reading.columns if column.numeric and column not in used]
+    for column in reading.keys.get("population", []):
+        if measures == {"deaths"} and all(text[0].isdigit() for text in column.distinct):
+            naming = options.naming(exposure=name_of(column, reading.columns))
+            return f"if {column.texts[0]!r} is meant as a number give {naming}"
     if not unread:
         return ""
     lacking = "exposure" if measures == {"deaths"} else "deaths"

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 from typing import TypeVar
@@ -104,7 +105,8 @@ def indicated(text: str, options: Options) -> str | None:
     """The measure that a cell of an indicator column names."""
     if (role := options.role_of(text)) in MEASURES:
         return role
-    measure = read_label(text, options.words).measure if len(text) > 1 else None
+    labels = [read_label(each, options.words) for each in (text, cells.without_code(text))]
+    measure = (labels[0].measure or labels[1].measure) if len(text) > 1 else None
     measure = "exposure" if measure == "people" else measure
     return measure if measure in (*MEASURES, "Lx") and measure not in options.columns else None
 
@@ -153,6 +155,11 @@ def _near(texts: list[str]) -> str:
     return beside.pop() if len(beside) == 1 else "VALUE"
 
 
+def _keeping(column: Column, options: Options) -> str:
+    naming = options.naming(population=column.heading or column_name(column.place))
+    return f"give {naming} to keep the labels as they are"
+
+
 def read_sexes(block: Block, column: Column, options: Options) -> list[str]:
     if column.distinct == ["M"] and column.heading.lower() == "sexo":
         warnings.warn(
@@ -166,21 +173,22 @@ def read_sexes(block: Block, column: Column, options: Options) -> list[str]:
         return letter or cells.parse_sex(text, options.words)
 
     def remedy() -> str:
-        unknown = [each for each in column.distinct if parse(each) is None][:20]
+        unknown = [each for each in column.distinct if parse(each) is None][:20] or ["VALUE"]
+        if not re.search(r"\w", unknown[0]):
+            edit = options.editing({f"{column_name(column.place)}: {unknown[0]}": ""})
+            return f"if it stands for the label above it, give {edit}"
         meant = {each: sex_like(each, options) or "VALUE" for each in unknown}
         if "VALUE" not in meant.values():
             return f"if it is misspelled, give {options.wording(meant)}"
-        return (
-            f"give {options.naming(population=column.heading)} to keep the labels as they are, or "
-            f"{options.wording(meant)}, with female, male or total for each VALUE"
-        )
+        say = f"{options.wording(meant)}, with female, male or total for each VALUE"
+        return f"{_keeping(column, options)}, or {say}"
 
     return parsed(block, column, parse, remedy, options)
 
 
 def read_periods(block: Block, column: Column, options: Options) -> list[cells.Period]:
     def remedy() -> str:
-        keep = f"give {options.naming(population=column.heading)} to keep the labels as they are"
+        keep = _keeping(column, options)
         edits = {}
         for text in [text for text in column.distinct if not parse(text)][:200]:
             year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
@@ -188,12 +196,35 @@ def read_periods(block: Block, column: Column, options: Options) -> list[cells.P
         say = f"say when, as in {options.editing(edits)}"
         if "VALUE" in edits.values():
             say += ", with a year such as 2020 or 2020-2022 for VALUE"
-        return f"{say}, or {keep}" if any(map(parse, column.distinct)) else f"{keep}, or {say}"
+        has_years = any(map(parse, column.distinct)) or "VALUE" not in edits.values()
+        return f"{say}, or {keep}" if has_years else f"{keep}, or {say}"
 
     def parse(text: str) -> cells.Period | None:
         return cells.parse_years(text, options.words)
 
     return parsed(block, column, parse, remedy, options)
+
+
+def refuse_dragged_years(block: Block, keys: Keys, options: Options) -> None:
+    """A year that is dragged down a spreadsheet's column goes up by one in each row."""
+    if "year" not in keys or "age" not in keys or "cohort" in keys or len(block.body) < 6:
+        return
+    column, ages = keys["year"][0], keys["age"][0].texts
+    years = [int(text) if text.isdecimal() else 0 for text in column.texts]
+    steps = [index for index in range(1, len(years)) if years[index] == years[index - 1] + 1]
+    steps = [index for index in steps if ages[index] != ages[index - 1]]
+    has_lone_year = 1 in Counter(years).values()
+    if has_lone_year and len(steps) > 5 and steps[-1] - steps[0] < len(steps) + 3:
+        rows = (
+            f"{block.grid.address(block.body[steps[0] - 1].number)}-{block.body[steps[-1]].number}"
+        )
+        edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
+        none = options.editing({block.grid.address(place=column.place): ""})
+        raise ValueError(
+            f"{block.grid.name}: {column.heading!r} rises by one in each of {rows}; if it was "
+            f"dragged down give {edit}, with the year for VALUE, or if it follows a cohort "
+            f"give {none}"
+        )
 
 
 def refuse_parts_of_years(block: Block, keys: Keys) -> None:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from mortlab.readers import cells
 from mortlab.readers.age_remedies import age_fault, age_remedy_down
@@ -36,8 +36,8 @@ class Block:
 def find_blocks(grid: Grid, axis: Axis, options: Options) -> list[Block]:
     """Every row is data, a heading, a title, a note or a total; any other is an error."""
     rows = list(_with_ages_filled(grid.rows, axis, options))
-    for index, (row, below) in enumerate(pairwise([*rows, Row(0, [])])):
-        if _numbers_the_columns(row, below, axis, options):
+    for index, row in enumerate(rows):
+        if _numbers_the_columns(rows, index, axis, options):
             rows[index] = Row(row.number, [])
     if any(row.at(0) == "Notes" and len(row.filled) > 1 for row in rows[: axis.start]):
         rows = [row for row in rows if row.at(0) != "Total"]  # as CDC WONDER marks its totals
@@ -74,7 +74,8 @@ def find_blocks(grid: Grid, axis: Axis, options: Options) -> list[Block]:
         else:
             blocks.append(Block(grid, axis, titles, header, sections, run, continues, notes))
     notes += [row for row in gap if row.filled]
-    _warn_of_lost_rows(grid, [row for row in notes if row not in blocks[0].titles], options)
+    adjoining = {row.number + step for row in data for step in (-1, 1)}
+    _warn_of_lost_rows(grid, [row for row in notes if row.number in adjoining], axis, options)
     if sorter.unknown:
         warnings.warn(
             f"{grid.name}: {len(sorter.unknown)} rows of unknown age are left out, "
@@ -115,10 +116,12 @@ def _warn_of_data_above(grid: Grid, axis: Axis, options: Options) -> None:
         )
 
 
-def _warn_of_lost_rows(grid: Grid, notes: list[Row], options: Options) -> None:
+def _warn_of_lost_rows(grid: Grid, notes: list[Row], axis: Axis, options: Options) -> None:
     """A row whose age has run into its number, or left its column, passes for a note."""
     for row in notes:
-        if re.fullmatch(r"[-+<\d., ]*\d[.,]\d[-+\d., ]*", row.text) and not cells.is_date(row.text):
+        is_numeric = re.fullmatch(r"(?!(19|20)\d\d\b)<?\d[-+\d., ]*[.,]\d+", row.text)
+        is_by_ages = row.filled[0] <= axis.places[0] + (len(row.filled) > 1)
+        if is_numeric and is_by_ages and not cells.is_date(row.text):
             edit = options.editing({grid.address(row.number): "VALUE"})
             warnings.warn(
                 f"{grid.name}, row {row.number} is left out, as it has no age: {row.text[:70]!r}. "
@@ -139,16 +142,19 @@ def _is_comment(row: Row) -> bool:
     return row.at(0).startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?|#{3,}", row.at(0))
 
 
-def _numbers_the_columns(row: Row, below: Row, axis: Axis, options: Options) -> bool:
+def _numbers_the_columns(rows: list[Row], index: int, axis: Axis, options: Options) -> bool:
     """Whether a row is the "1 2 3 4 5" that printed tables put under their headings."""
-    if row.at(1).strip("()") not in ("", "1", "2") or axis.across:
+    row = rows[index]
+    if len(row.cells) >= 5 and row.cells[2].strip("()") in ("2", "3"):
+        texts = [row.cells[place].strip("()") for place in row.filled]
+        counts = ([str(start + i) for i in range(len(texts))] for start in (0, 1))
+        if len(texts) >= 5:
+            return texts in counts
+    if index != axis.start or index + 1 == len(rows) or axis.across:
         return False
-    texts = [row.cells[place].strip("()") for place in row.filled]
-    from_0, from_1 = ([str(start + i) for i in range(len(texts))] for start in (0, 1))
-    if len(texts) >= 5:
-        return texts in (from_0, from_1)
-    age = cells.parse_age(below.at(axis.places[0]), options.words)  # "1 2 3" could be data
-    return len(texts) > 1 and texts == from_1 and age is not None and age[0] == 0
+    # In a narrow table, "1 2 3" could be data, but not just above age 0.
+    age = cells.parse_age(rows[index + 1].at(axis.places[0]), options.words)
+    return bool(age and age[0] == 0) and row.cells == [str(n + 1) for n in range(len(row.cells))]
 
 
 def _with_ages_filled(rows: list[Row], axis: Axis, options: Options) -> list[Row]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import mode
 
 from mortlab.readers import axes, cells
@@ -28,12 +29,17 @@ class Lines:
     def width(self) -> int:
         return len(self.model.cells)
 
+    @cached_property
+    def known(self) -> set[tuple[int, str]]:
+        """Each place with each text that a row has there."""
+        return {cell for row in self.data for cell in enumerate(row.cells)}
+
 
 def find_lines(grid: Grid, options: Options) -> Lines | None:
     """None for a workbook's sheet, and for a text whose lines have no usual length."""
     filled = [row for row in grid.rows if row.filled and grid.separator]
     of_ages = [row for row in filled[:TOP] if axes.ages_in(row, options)][:1]
-    data = [row for row in filled if row not in of_ages and _is_like_data(row, options)]
+    data = [row for row in filled if row not in of_ages and is_like_data(row, options)]
     width = mode(len(row.cells) for row in of_ages + data[::-1]) if data else 0
     whole = [row for row in data if len(row.cells) == width] or data
     if width < 2 or len(whole) < len(data) / 3:
@@ -47,10 +53,18 @@ def find_lines(grid: Grid, options: Options) -> Lines | None:
         last += 1
     data = [row for row in grid.rows[first : last + 1] if row.number in numbers]
     above = [row for row in grid.rows[:first] if len(row.filled) > 1]
-    return Lines(grid, data, next(iter(of_ages + above[-1:]), None), whole[len(whole) // 2])
+    # Under the headings there may be a line of units, or one that names the table.
+    headed = [row for row in above[-3:] if "age" in _roles(row, options)]
+    return Lines(
+        grid, data, next(iter(of_ages + headed[-1:] + above[-1:]), None), whole[len(whole) // 2]
+    )
 
 
-def _is_like_data(row: Row, options: Options) -> bool:
+def _roles(row: Row, options: Options) -> list[str | None]:
+    return [options.role_of(text) or read_label(text, options.words).role for text in row.cells]
+
+
+def is_like_data(row: Row, options: Options) -> bool:
     """Whether a line is no title, heading or note: it ends in a value, or mostly holds numbers."""
     if options.words.begins("note", row.at(0)) or row.at(0).startswith(("*", "# ")):
         return False
@@ -96,7 +110,7 @@ def _is_familiar(texts: list[str], lines: Lines, options: Options) -> bool:
         if is_number and re.search(r"\d", model):
             if _is_year(model, options) and not _is_year(text, options):
                 return False
-        elif not any(row.at(place) == text for row in lines.data):
+        elif (place, text) not in lines.known:
             return False
     return True
 
@@ -142,10 +156,14 @@ def _parted(rows: list[Row], index: int, lines: Lines, options: Options) -> list
     if len(texts) not in (2 * width - 1, 2 * width) or not any(texts[width:]):
         return []
     head, tail = texts[: width - 1], texts[1 - width :]
-    if not (_is_like(head, model.cells[:-1]) or _is_like(tail, model.cells[1:])):
+    are_alike = [_is_like(head, model.cells[:-1]), _is_like(tail, model.cells[1:])]
+    if not lines.grid.separator.strip(" ") and not _is_header(rows[index], model, options):
+        # A label of several words is several cells, so more must be alike.
+        are_alike = [all(are_alike) and _is_like([texts[width - 1]], model.cells[-1:])]
+    if not any(are_alike):
         return []
     if len(texts) == 2 * width:
-        return [texts[:width], texts[width:]]
+        return [texts[:width], texts[width:]] if sum(map(bool, texts[width:])) > 1 else []
 
     shared = texts[width - 1]
     for start in _likely_starts(rows, index, options):

@@ -8,7 +8,7 @@ import numpy as np
 from mortlab.readers import cells, proof
 from mortlab.readers.captions import Caption
 from mortlab.readers.headings import Column
-from mortlab.readers.keys import Keys, indicated
+from mortlab.readers.keys import Keys, holds, indicated
 from mortlab.readers.labels import EXACT, MENTIONED, Label
 from mortlab.readers.layout import Block
 from mortlab.readers.options import MEASURES, SOURCES, Options
@@ -40,7 +40,7 @@ def find_values(
     """The columns of known measures. The user comes first, then headings, numbers and titles."""
     labelling = {column for found in keys.values() for column in found}
     values = [_describe(block, c, columns, options) for c in columns if c not in labelling]
-    values = [each for each in values if _holds_numbers(each, block)]
+    values = [each for each in values if _holds_numbers(each, block, options)]
     values = _settle_symbols(_settle_totals(values))
     stated = _stated(values)
 
@@ -106,14 +106,16 @@ def _with_measure(values: Values, text: str, label: Label) -> Values:
     return values
 
 
-def _holds_numbers(values: Values, block: Block) -> bool:
+def _holds_numbers(values: Values, block: Block, options: Options) -> bool:
     """A column that is headed as a measure must; any other is judged by its cells."""
     column = values.column
     if block.axis.across:
         return values.age is not None
     if values.certainty == NAMED:
         return True
-    if values.measure == "ex" and column.distinct and not column.numeric:  # it is only a check
+    if (
+        values.measure == "ex" and column.distinct and holds("sex", column, options)
+    ):  # sex, less a letter
         return False
     written_here = zip(column.own, column.labels, strict=True)
     if any(text and label.measure in MEASURES for text, label in written_here):

@@ -2,7 +2,7 @@
 
 A table goes through these stages, each in the files named:
 
-1. container: `files`, `containers`, `workbooks`, `soa`
+1. container: `files`, `code_pages`, `containers`, `archives`, `workbooks`, `soa`
 2. grid of cells: `grids`, `editing`, `lines`, `ragged`
 3. layout: `plain`, `axes`, `layout`, `headings`
 4. labels: `vocabulary`, `cells`, `labels`, `captions`, `keys`, `measures`, `choosing`
@@ -16,8 +16,11 @@ HMD's and the UN's files have one fixed layout each, and go straight to `hmd` an
 """
 
 import io
+import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import IO
@@ -31,10 +34,11 @@ from mortlab.readers import files, pairing, proof, schedules
 from mortlab.readers.containers import Reader
 from mortlab.readers.errors import TableError
 from mortlab.readers.hmd import parse_hmd
-from mortlab.readers.options import MEASURES, ROLES, Options
+from mortlab.readers.options import MEASURES, ROLES, Options, listed
 from mortlab.readers.vocabulary import Words, vocabulary
 
 File = str | PathLike[str] | IO[bytes]
+_MOST_TRIED = 5 * 2**20  # bytes
 
 
 def read_mortality(
@@ -77,7 +81,7 @@ def read_mortality(
     decimal : {".", ","}, optional
         Needed only if the numbers leave it open.
     encoding : str, optional
-        Needed only for a code page other than Windows' Western one.
+        Needed only for a code page that the file's words do not show.
     member : str or list of str, optional
         Read only these sheets of a workbook, or tables of a zip, such as ``"cMx_1x1"``. A zip's
         table of deaths may be followed by its table of exposures.
@@ -132,7 +136,15 @@ def read_mortality(
     members = [] if member is None else [str(each) for each in _as_list(member)]
     name = _name(path)
 
-    frame = _with_rates(path, exposure, members, Reader(options, wanted, progress))
+    reader = Reader(options, wanted, progress)
+    try:
+        frame = _with_rates(path, exposure, members, reader)
+    except ValueError as error:
+        is_said = re.search(r"leave (it out|that out|out \w+=)", str(error))
+        if is_said or not (argument := _argument_at_fault(path, exposure, members, reader)):
+            raise
+        start = f"{name} is read if {argument}= is left out, so check that argument"
+        raise ValueError(f"{start}. With it, {error}") from None
     if "location_id" in frame and "population" in wanted:  # matched already, under any of its names
         known = frame.filter(["population", "iso3", "iso2", "location_id"])
         if absent := [p for p in wanted.pop("population") if not known.isin([p]).any(axis=None)]:
@@ -145,11 +157,53 @@ def read_mortality(
             f"{name} does not give a {absent[0]}, so leave out {absent[0]}=; "
             f"it gives {', '.join(frame.columns)}"
         )
-    frame = select(frame, name, wanted)
+    frame = select(frame, name, _within_years(wanted, frame, name))
     schedules.warn_if_implausible(frame, name)
     if not {"ax", "location_id"} & set(frame):  # HMD and the UN have their own rules for ax
         proof.warn_if_ex_differs(frame, name)
     return frame
+
+
+def _argument_at_fault(
+    path: File, exposure: File | None, members: list[str], reader: Reader
+) -> str | None:
+    """An argument without which the file is read, found by trying. Large files are not tried."""
+    options = reader.options
+    without = {
+        "decimal": replace(options, decimal=None),
+        "per": replace(options, per=None),
+        "encoding": replace(options, encoding=None),
+        "measure": replace(options, measure=None),
+        "columns": replace(options, columns={}),
+    }
+    trials = {
+        argument: (exposure, members, replace(reader, options=others))
+        for argument, others in without.items()
+        if others != options
+    }
+    trials |= {"exposure": (None, members, reader)} if exposure is not None else {}
+    trials |= {"member": (exposure, [], reader)} if members else {}
+    for argument, rest in trials.items():
+        with warnings.catch_warnings(action="ignore"), suppress(ValueError, OSError):
+            with _opened(path) as stream:
+                if stream.seek(0, io.SEEK_END) > _MOST_TRIED:
+                    return None
+            _with_rates(path, *rest)
+            return argument
+    return None
+
+
+def _within_years(
+    wanted: dict[str, list[object]], frame: pd.DataFrame, name: str
+) -> dict[str, list[object]]:
+    """Of several years, as in a range, a file may have only some."""
+    years = wanted.get("year", [])
+    present = [year for year in years if (frame["year"] == year).any()]
+    if len(years) < 3 or not 0 < len(present) < len(years):
+        return wanted
+    has = listed([str(year) for year in present])
+    warnings.warn(f"of the years asked for, {name} has only {has}", stacklevel=3)
+    return wanted | {"year": present}
 
 
 def _with_rates(
@@ -172,7 +226,7 @@ def _with_rates(
         raise ValueError(f"{name} has its own exposure; leave out exposure=")
     partners = [pairing.partner_name(each, "deaths") for each in members if "Deaths_" in each]
     other = _read(exposure, partners if _is_zip(exposure) else [], reader.for_count("exposure"))
-    return pairing.paired(frame, other, name, options)
+    return reader.paired(frame, other, name)
 
 
 def _read(file: File, members: list[str], reader: Reader) -> pd.DataFrame:

@@ -29,6 +29,7 @@ class Options:
     edits: Mapping[str, str] = field(default_factory=dict)
     added_words: Mapping[str, str] = field(default_factory=dict)
     is_partner: bool = False  # the file was given as exposure=, so by default it holds exposures
+    all_columns: Mapping[str, list[str]] = field(default_factory=dict)  # those of both files
 
     def role_of(self, heading: str) -> str | None:
         """The role for which ``columns=`` names this heading or indicator."""
@@ -55,7 +56,15 @@ class Options:
 
     def naming(self, **headings: str | list[str]) -> str:
         """The ``columns=`` argument that adds these headings to those already named."""
-        named = {**self.columns, **headings}
+        named = {role: list(names) for role, names in (self.all_columns or self.columns).items()}
+        for role, given in headings.items():
+            names = [given] if isinstance(given, str) else given
+            replaced = {*names, *self.columns.get(role, [])}
+            for other in named:  # a heading has one role, and another file's names are kept
+                dropped = replaced if other == role else names
+                named[other] = [name for name in named[other] if name not in dropped]
+            named[role] = named.get(role, []) + names
+        named = {role: names for role, names in named.items() if names}
         short = {role: each[0] if len(each) == 1 else each for role, each in named.items()}
         return f"columns={as_code(short)}"
 

@@ -1,6 +1,7 @@
 """Deaths from one file with exposures from another."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import permutations
 
@@ -10,7 +11,7 @@ import pandas as pd
 from mortlab._checks import KEYS
 from mortlab.readers import schedules
 from mortlab.readers.errors import TableError
-from mortlab.readers.options import Options, listed
+from mortlab.readers.options import Options, as_code, listed
 from mortlab.readers.rates import address, leaving_out
 
 #: How HMD names the file that holds each count, and the one that holds the other.
@@ -37,6 +38,14 @@ def partner_name(name: str, held: str) -> str:
     return name.replace(*NAMES[held])
 
 
+def only_wanted(frame: pd.DataFrame, wanted: Mapping[str, list[object]]) -> pd.DataFrame:
+    """The tables that the user asks for, since only those must be in both files."""
+    for key, values in wanted.items():
+        if key in frame and frame[key].isin(values).any():
+            frame = frame[frame[key].isin(values)].reset_index(drop=True)
+    return frame
+
+
 def paired(frame: pd.DataFrame, other: pd.DataFrame, name: str, options: Options) -> pd.DataFrame:
     """Join deaths and exposures, whichever comes first."""
     lacking = "exposure" if held_in(frame, name) == "deaths" else "deaths"
@@ -44,7 +53,7 @@ def paired(frame: pd.DataFrame, other: pd.DataFrame, name: str, options: Options
         raise TableError(
             f"{name} and its partner must hold deaths and exposure, one each; give those as "
             "read_mortality(deaths_file, exposure=exposure_file), or a file of rates alone",
-            _headings(frame, other),
+            headings_of(frame, other),
         )
     if is_own_table(frame) and is_own_table(other):
         _warn_if_titles_differ(frame, other, name)
@@ -83,7 +92,10 @@ def _joined(
         for one, two in ((frame, other), (other, frame)):
             if key in one and key not in two and (one[key].nunique() > 1 or "last" in key):
                 fault = f"only one of {name} and its partner is by {key}"
-                raise TableError(f"{fault}; give both the same layout", _headings(frame, other))
+                remedy = "give both the same layout, adding up if need be" + _choice(
+                    one, key, options
+                )
+                raise TableError(f"{fault}; {remedy}", headings_of(frame, other))
     theirs = other[[*keys, "width", lacking]].rename(columns={"width": "their_width"})
     if lacking == "exposure" and is_own_table(other):  # so that a refusal can name a cell of it
         cell = other[["exposure_row", "exposure_place"]].assign(exposure_sheet=other["sheet"])
@@ -99,7 +111,7 @@ def _joined(
                 f"its subtotals with {leaving_out(other, wider, partner)}, or correct the age with "
                 f"{partner.editing({address(first, 'age'): 'VALUE'})}"
             )
-        raise TableError(fault, _headings(frame, other))
+        raise TableError(fault, headings_of(frame, other))
     ours = frame.drop(columns=[lacking, "exposure_row", "exposure_place"], errors="ignore")
     pair = ours.merge(theirs, on=keys, how="left", indicator=True)
     stated = pair["width"].notna() & pair["their_width"].notna()
@@ -111,12 +123,26 @@ def _joined(
     if unmatched.any() or tables["age"].between(frame["age"].min(), end).sum() != len(frame):
         start = f"{name} and its partner differ in population, years or ages"
         raise TableError(
-            f"{start}: {_mismatch(frame, other, keys, unmatched, options)}", _headings(frame, other)
+            f"{start}: {_mismatch(frame, other, keys, unmatched, options)}",
+            headings_of(frame, other),
         )
+    if pair["deaths"].equals(pair["exposure"]):
+        fault = f"{name} and its partner have the same numbers; give a file of exposures"
+        raise TableError(f"{fault} as exposure=", headings_of(frame, other))
     pair[f"{lacking}_scaled"] = bool(np.any(other.get(f"{lacking}_scaled", False)))
     if lacking == "exposure" and is_own_table(other):
         pair["in_thousands"] = other["in_thousands"].iloc[0]
     return pair.drop(columns=["_merge", "their_width"])
+
+
+def _choice(frame: pd.DataFrame, key: str, options: Options) -> str:
+    """The advice to keep one of a file's tables, the total if it has one."""
+    if key not in ("population", "sex", "year"):
+        return ""
+    labels = frame[key].drop_duplicates().tolist()
+    totals = [label for label in labels if "all" in options.words.meanings(str(label))]
+    each, call = listed(list(map(str, labels))), f"{key}={as_code([*totals, *labels][0])}"
+    return f", or say which of {each} the other is for, as in {call}"
 
 
 def _mismatch(
@@ -196,13 +222,10 @@ def _absent(rows: pd.DataFrame, others: pd.DataFrame, labels: list[str]) -> pd.D
     return rows[(found["_merge"] != "both").to_numpy()]
 
 
-def headings_of(frame: pd.DataFrame) -> str:
-    """A file's own headings, or else the names under which they were read."""
-    return frame["headings"].iloc[0] if is_own_table(frame) else listed(list(frame.columns))
-
-
-def _headings(frame: pd.DataFrame, other: pd.DataFrame) -> str:
-    return f"{headings_of(frame)}; its partner's are: {headings_of(other)}"
+def headings_of(*frames: pd.DataFrame) -> str:
+    """A file's own headings, or else the names under which they were read; and its partner's."""
+    shown = [f["headings"].iloc[0] if is_own_table(f) else listed(list(f.columns)) for f in frames]
+    return "; its partner's are: ".join(shown)
 
 
 def _shown(label: object) -> str:

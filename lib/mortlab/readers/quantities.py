@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mortlab.readers import cells
+from mortlab.readers.grids import column_name
 from mortlab.readers.keys import Keys, filled, indicated
 from mortlab.readers.labels import read_label
 from mortlab.readers.layout import Block
@@ -41,9 +42,13 @@ def read_numbers(
                 if number is None:
                     fault = f"cannot read {text!r} as a number with the decimal mark {decimal!r}"
                 cell = block.grid.address(row, each.column.place)
+                blank = {f"{column_name(each.column.place)}: {text}": ""}
+                unread = [t for t in each.column.distinct if cells.parse_number(t, decimal) is None]
+                if len(unread) > 5:
+                    fault += f", nor {len(unread) - 1} others; write them as plain numbers"
                 raise ValueError(
                     f"{block.grid.name}, row {row}, column {each.column.heading!r}: {fault}; "
-                    f"take it as missing with {options.editing({text: ''})}, or give "
+                    f"take it as missing with {options.editing(blank)}, or give "
                     f"{options.editing({cell: 'VALUE'})}, with the right number for VALUE"
                 )
             if number is None:

@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from statistics import mode
 
-from mortlab.readers import cells, lines
+from mortlab.readers import axes, cells, lines
 from mortlab.readers.errors import TableError
 from mortlab.readers.grids import TOP, Grid, Row, as_row, column_name
 from mortlab.readers.labels import read_label
-from mortlab.readers.options import MEASURES, Options, listed
+from mortlab.readers.options import MEASURES, SOURCES, Options, listed
 
 _MOST_REWRITTEN = 20  # rows; more than these share a cause, and one short edit is sought for it
 _RESAVE = "if its numbers hold the separator, nothing shows where they end, so save it with another"
@@ -21,6 +21,11 @@ def refuse_misshapen_lines(grid: Grid, options: Options) -> None:
 
     Its cells are out of place, so the later stages take them for what they are not.
     """
+    filled = [row for row in grid.rows if row.filled]
+    if len(filled) == 1 and sum(map(cells.is_number, filled[0].cells)) > 20:
+        raise ValueError(
+            f"{grid.name} is all on one line; download it again, or break it into rows"
+        )
     if not (found := lines.find_lines(grid, options)):
         return
     lines.refuse_other_separators(grid, options, in_headings=True)
@@ -33,11 +38,9 @@ def refuse_misshapen_lines(grid: Grid, options: Options) -> None:
         run = list(rows)
         # A longer run is another table, or one that ends early, unless blank cells are lost.
         if length != found.width and (len(run) < 3 or not grid.separator.strip(" ")):
-            ragged += [row for row in run if row.filled != model.filled]
+            ragged += [row for row in run if not table.could_head(row)]
     if ragged:
-        raise (table if table.width == found.width else Headed(grid, model, options)).refusal(
-            ragged
-        )
+        raise table.refusal(ragged)
 
 
 def joined(row: Row, place: int, width: int, separator: str) -> list[str]:
@@ -82,6 +85,12 @@ class Headed:
     def width(self) -> int:
         return len(self.header.cells)
 
+    @property
+    def headings(self) -> str:
+        is_data = lines.is_like_data(self.header, self.options)
+        is_of_ages = axes.ages_in(self.header, self.options)
+        return "not headed" if is_data and not is_of_ages else listed(self.header.cells, 20)
+
     @cached_property
     def roles(self) -> list[str | None]:
         return [self._role(heading) for heading in self.header.cells]
@@ -105,18 +114,21 @@ class Headed:
         return age is not None and age[0] % 0.5 == 0
 
     def could_head(self, row: Row) -> bool:
-        """Whether a row of another length only lacks a remark, or ends with a separator."""
-        for place, role in enumerate(self.roles):
-            text = row.at(place)
-            if role == "age" and not self._is_age(text):
+        """Whether a row of another length is a total, or lacks only cells such as remarks."""
+        if any("all" in self.options.words.meanings(text) for text in row.cells[:1]):
+            return True
+        for text, role in zip(row.cells, self.roles, strict=False):
+            is_value = re.fullmatch(r"\S*\d\S*", text) or (text and self._fits(text, role))
+            if (role == "age" and not self._is_age(text)) or (role in MEASURES and not is_value):
                 return False
-            if role in MEASURES and not (cells.is_number(text) or cells.is_missing(text or "?")):
+        for heading in self.header.cells[len(row.cells) :]:
+            label = read_label(heading, self.options.words)
+            is_key = label.role or label.sex or label.years or heading[:1].isdigit()
+            # A life table's last row may lack the columns that only serve as checks.
+            is_spare = [row] == self.below[-1:] and label.measure not in (*SOURCES, "exposure")
+            if is_key or not (label.measure in (None, "error") or is_spare):
                 return False
-        surplus = [text for text in self.header.cells[len(row.cells) :] if text]
-        labels = [read_label(text, self.options.words) for text in surplus]
-        is_known = any(each.role or each.measure or each.sex or each.years for each in labels)
-        has_numbers = any(text[0].isdigit() for text in surplus)
-        return not (is_known or has_numbers or _spare(row, self.width))
+        return not _spare(row, self.width)
 
     def with_later_ages(self) -> list[Row]:
         """The rows in which a separator in a name has pushed the age to the right."""
@@ -137,36 +149,39 @@ class Headed:
 
     def refusal(self, ragged: list[Row]) -> TableError:
         """The error for rows that have more cells or fewer than there are headings."""
-        first = ragged[0]
-        count = "1 cell" if len(first.cells) == 1 else f"{len(first.cells)} cells"
-        long = [row for row in ragged if _spare(row, self.width)]
-        lengths = [len(row.cells) for row in ragged]
-        are_all = lengths.count(mode(lengths)) > 0.9 * len(self.below) and len(ragged) > 1
+        first, lengths = ragged[0], [len(row.cells) for row in ragged]
+        usual = mode(lengths)
+        are_all = lengths.count(usual) > max(1, 0.9 * len(self.below))
         are_many = are_all or len(ragged) > _MOST_REWRITTEN
+        long = [row for row in ragged if _spare(row, self.width)]
         calls = self._for_long_rows(long, are_many) if long else []
-        has_points = any(re.search(r"\d\.\d", text) for text in first.cells)
-        if long and are_many and not calls and not (are_all and has_points):
-            calls.append(_RESAVE)
         if are_all:
             fault = f"row {self.header.number} has {self.width} headings, but the rows below it "
-            fault += f"have {mode(lengths)} cells"
-            calls.append(self._rewriting([self.header], mode(lengths)))
+            fault += f"have {usual} cells"
+            calls.append(self._rewriting([self.header], usual))
         else:
+            count = "1 cell" if lengths[0] == 1 else f"{lengths[0]} cells"
             fault = f"row {first.number} has {count} under {self.width} headings"
-            fault += f", and {len(ragged)} rows are ragged in all" if len(ragged) > 1 else ""
-            calls += [] if are_many else [self._rewriting(ragged, self.width)]
-        is_short = len(first.cells) < self.width
-        if is_short and not self.grid.separator.strip(" "):
-            calls += ["as nothing shows which are blank, save the table as CSV"] * (not are_all)
-        elif is_short:
-            edit = self.options.editing({"missing cells": ""})
-            calls.append(f"if the last cells are only blank, give {edit}")
-        if is_short and self.below[-1:] in ([], ragged[-1:]) and not are_all:
-            calls.append("if the file is cut off, download it again")
+            fault += f", and {len(ragged)} rows are ragged in all" * (len(ragged) > 1)
+            calls += [] if are_many else self._for_few_rows(ragged)
+
         if not self.grid.separator.strip(" "):
             fault += ", when it is split at its spaces"
-        remedy = "; or ".join(calls)
-        return TableError(f"{self.grid.name}, {fault}; {remedy}", listed(self.header.cells, 20))
+            calls.append("since spaces do not show where cells end, save the table as CSV")
+        elif lengths[0] < self.width:
+            edit = self.options.editing({"missing cells": ""})
+            calls.append(f"if the last cells are only blank, give {edit}")
+        if ragged == self.below[-1:] and lengths[0] < self.width:
+            calls.append("if the file is cut off, download it again")
+        remedy = "; or ".join(calls or [_RESAVE])
+        return TableError(f"{self.grid.name}, {fault}; {remedy}", self.headings)
+
+    def _for_few_rows(self, rows: list[Row]) -> list[str]:
+        """Write them again or leave them out, whichever is the likelier first."""
+        edit = self.options.editing({self.grid.address(row.number): "" for row in rows})
+        calls = [self._rewriting(rows, self.width), f"if it is no part of the table give {edit}"]
+        is_page_number = re.fullmatch(r"\d+|\D+ \d+ \D+ \d+", " ".join(rows[0].cells))
+        return calls[::-1] if is_page_number else calls
 
     def _rewriting(self, rows: list[Row], width: int) -> str:
         """The edit that writes rows again: less a stray cell, or else as the user types them."""
@@ -216,7 +231,8 @@ class Headed:
         past = [(row, at) for row in rows for at in row.filled if at >= self.width]
         texts = [row.at(at) for row, at in past]
         if any(map(cells.is_number, texts)):
-            return []
+            has_points = any(re.search(r"\d\.\d", text) for text in rows[0].cells)
+            return [_RESAVE] * (are_many and not has_points and self.grid.separator == ",")
         places = [self.grid.address(None if are_many else row.number, at) for row, at in past]
         edit = self.options.editing(dict.fromkeys(places, ""))
         return [f"if {texts[0]!r} and any like it are only remarks, give {edit}"]

@@ -31,7 +31,7 @@ def warn_of(frame: pd.DataFrame, rows: "pd.Series[bool] | Flags", problem: str) 
     """Warn of the first of these rows, and count the tables that have any."""
     if rows.any():
         first = frame[rows].iloc[0]
-        label = "".join(f"{first[key]}, " for key in KEYS if key in frame)
+        label = "".join(f"{first[key]}, ".replace(".0, ", ", ") for key in KEYS if key in frame)
         count = frame["table"][rows].nunique()
         warnings.warn(
             f"{first['source']}, row {first['row']} ({label}age {first['age']:g}): {problem}"
@@ -141,7 +141,10 @@ def _from_survivors(frame: pd.DataFrame, rows: "pd.Series[bool]", options: Optio
     later = frame.groupby("table")["lx"].shift(-1, fill_value=0)
     rises = frame.groupby("table")["lx"].diff() > 0
     _refuse_cell(frame, rows & frame["lx"].isna(), "lx", "the survivors are missing", options)
-    if (rises := rows & rises).any():
+    if (rises := rows & rises).sum() > rows.sum() / 3 + 1:
+        problem = "survivors rise at many ages, so these are not survivors; say what they are"
+        refuse(frame, rises, f'{problem} with columns=, or as in measure="qx"')
+    if rises.any():
         later_row = frame[rises].iloc[0]
         pair = [later_row, frame[rises.shift(-1, fill_value=False)].iloc[0]]
         if later[rises].iloc[0] > pair[1]["lx"]:  # the earlier number is below the next two
@@ -281,9 +284,14 @@ def refuse_hidden_unit(frame: pd.DataFrame, name: str, options: Options) -> None
     if not counted and best > 1:
         first, others = spelled.pop(best), ", ".join(f"per={unit}" for unit in spelled.values())
         remedy = f"give per={first}, as they look, or else {others}, or per=1 if they are right"
-    elif not counted:
-        measure = next(each for each in ("mx", "qx", "lx") if worst.get(f"{each}_row"))
-        edit = options.editing({address(worst, measure): "VALUE"})
+        if options.measure:
+            remedy += '; or if they are counts, give measure="deaths", exposure=FILE'
+    elif best == 1 and (not counted or (frame["mx"] > 1).mean() < 0.1):
+        measures = ["deaths", "exposure"] if counted else ["mx", "qx", "lx"]
+        own = [
+            each for each in measures if worst.get(f"{each}_row") and f"{each}_sheet" not in worst
+        ]
+        edit = options.editing({address(worst, each): "VALUE" for each in own[: 1 + counted]})
         remedy = f"most are ordinary, so give {edit}, with the right number for VALUE, or per=1"
     else:
         call = worst["in_thousands"]

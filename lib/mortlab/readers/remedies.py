@@ -47,7 +47,8 @@ def if_sexes(columns: dict[str, list[str]], options: Options) -> str:
     call = options.wording(dict(zip(in_order, sexes, strict=True)))
     word, heading = next(iter(firsts.items()))
     is_stated = read_label(spaced(heading).replace(word, ""), options.words).measure
-    if not is_stated and not options.measure and kind in ("mx", "qx", "lx"):
+    are_alike = all(looks_like([texts])[0] == kind for texts in columns.values())
+    if are_alike and not is_stated and not options.measure and kind in ("mx", "qx", "lx"):
         call += f', measure="{kind}"'
     return f". If the headings name sexes, say which is which, as in {call}"
 

@@ -6,7 +6,7 @@ from statistics import mode
 import numpy as np
 import pandas as pd
 
-from mortlab.readers.age_remedies import mistyped_age
+from mortlab.readers.age_remedies import if_displaced, mistyped_age
 from mortlab.readers.grids import column_name
 from mortlab.readers.keys import Keys, filled
 from mortlab.readers.layout import Block
@@ -29,21 +29,47 @@ def refuse_stray_labels(records: pd.DataFrame, block: Block, keys: Keys, options
     rows = records[records[line] == first].reset_index(drop=True)
     labels = [column for column in (*_ROLES, "last_year") if column in rows]
     rows["table"] = rows.groupby([*labels, "measure", line], dropna=False, sort=False).ngroup()
+    _refuse_page_numbers(rows, block, options)
     changes = _stray_ages(rows, block, options)
     if not (changes or block.axis.across or len(keys["age"]) > 1):
         changes = _stray_keys(rows, labels, block, keys)
     if not changes:
         return
     (number, place), text = next(iter(changes.items()))
-    grid = block.grid
-    written = next(row for row in grid.rows if row.number == number).at(place)
+    grid, row = block.grid, next(row for row in block.grid.rows if row.number == number)
     edits = {grid.address(*cell): new for cell, new in changes.items()}
     its_line = grid.address(place=place) if block.axis.across else grid.address(number)
-    raise ValueError(
-        f"{grid.name}, row {number}, {column_name(place)}: {written!r} stands where those around "
-        f"it lack {text!r}; if it is mistyped, give {options.editing(edits)}, or if it is no part "
-        f"of a table give {options.editing({its_line: ''})}"
+    remedy = (
+        f"if it is mistyped, give {options.editing(edits)}, or if it is no part of a table give "
+        f"{options.editing({its_line: ''})}"
     )
+    if place in block.axis.places and not block.axis.across:
+        remedy = if_displaced(grid, row, place, text, options) or remedy
+    raise ValueError(
+        f"{grid.name}, row {number}, {column_name(place)}: {row.at(place)!r} stands where those "
+        f"around it lack {text!r}; {remedy}"
+    )
+
+
+def _refuse_page_numbers(rows: pd.DataFrame, block: Block, options: Options) -> None:
+    """A number alone on its line passes for an age, though another row covers that age."""
+    lone = {row.number for row in block.body if sum(map(bool, row.cells)) == 1}
+    is_lone = rows["row"].isin(lone)
+    if not 0 < len(lone) <= _MOST or is_lone.all():
+        return
+    others = rows[~is_lone]
+    step = others["age"].diff().abs().median()  # bare ages from 5 may each start a group
+    ends = others["age"] + others["width"].fillna((others["age"] >= 5) * (step - 1) + 1)
+    numbers = []
+    for number, age in zip(rows["row"][is_lone], rows["age"][is_lone], strict=True):
+        tables = others["table"][(others["age"] <= age) & (age < ends)]
+        numbers += [number] if tables.nunique() == others["table"].nunique() else []
+    if numbers:
+        edit = options.editing(dict.fromkeys(block.grid.spans(numbers), ""))
+        raise ValueError(
+            f"{block.grid.name}, row {numbers[0]} has no values, and another row has its age; if "
+            f"it is a page number, or no part of the table, give {edit}"
+        )
 
 
 def _stray_ages(rows: pd.DataFrame, block: Block, options: Options) -> Changes:

@@ -66,7 +66,9 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     )
     if is_matrix:
         yourself = "say which with measure=, and give exposure= with deaths"
-    if not block.axis.across and not any(columns[block.axis.places[0]].own):
+    if not block.header and len(unknown) > 2:  # naming one or two would leave out the others
+        start += f" First, {heading_row(block, options)}."
+    elif not block.axis.across and not any(columns[block.axis.places[0]].own):
         yourself += f", or {heading_row(block, options)}"
     if not offers:
         return NoTableError(

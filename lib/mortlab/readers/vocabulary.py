@@ -38,6 +38,7 @@ class Vocabulary:
             if spaced(phrase):
                 self.phrases.setdefault(meaning, set()).add(spaced(phrase))
         self._patterns = {meaning: self._pattern(meaning) for meaning in self.phrases}
+        self._words = {w for each in self.phrases.values() for p in each for w in p.split()}
         self._whole: dict[str, set[str]] = {}
         self._essence: dict[str, set[str]] = {}
         for meaning, phrases in self.phrases.items():
@@ -66,6 +67,10 @@ class Vocabulary:
     def without_fillers(self, text: str) -> str:
         fillers = self.phrases["filler"]
         return " ".join(word for word in text.split() if word not in fillers and not word.isdigit())
+
+    def has(self, word: str) -> bool:
+        """Whether a word is part of any phrase."""
+        return spaced(word) in self._words
 
     def mentions(self, meaning: str, text: str) -> bool:
         return bool(self.pattern(meaning).search(spaced(text)))
