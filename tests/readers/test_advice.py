@@ -206,11 +206,11 @@ def test_a_sheets_letter_can_be_named_as_the_other_sex():
     assert set(following(as_ods(sheets), "another word").sex) == {"female", "male"}
 
 
-def test_whole_numbers_are_offered_as_deaths():
+def test_the_values_that_go_with_exposures_are_deaths():
     people = np.full(20, 1_000_000)
     deaths = np.round(SHORT.mx * people).astype(int)
     exposure = io.BytesIO(table("Age,Value", GROUPS, people))
-    frame = following(table("Age,Value", GROUPS, deaths), "if they are deaths", exposure=exposure)
+    frame = read(table("Age,Value", GROUPS, deaths), exposure=exposure)
     assert_allclose(frame.mx, deaths / people)
 
 

@@ -30,9 +30,9 @@ SHEETS = {"Deaths": BOTH.dx, "Population": BOTH.Lx}
     ],
     ids=["decimal", "per", "measure", "columns", "member"],
 )
-@pytest.mark.filterwarnings("ignore:.*check its unit")
+@pytest.mark.filterwarnings("ignore:.*does not agree")
 def test_an_argument_without_which_the_file_is_read_is_blamed(content, given):
-    with pytest.raises(ValueError, match=f"^the file is read if {next(iter(given))}= is left out"):
+    with pytest.raises(ValueError, match=f"the file is read if {next(iter(given))}= is left out"):
         read(content, **given)
 
 
@@ -73,7 +73,8 @@ def test_a_column_that_only_the_exposures_have():
     given = {"exposure": io.BytesIO(table("age,Status,exposure", *columns))}
     with pytest.raises(ValueError, match="differ in Status"):
         read(DEATHS, **given)
-    frame = following(DEATHS, "adding up", columns={"population": "Status"}, **given)
+    with pytest.warns(UserWarning, match="gives no population, and is taken to be for Total"):
+        frame = following(DEATHS, "adding up", columns={"population": "Status"}, **given)
     assert_allclose(frame.mx, BOTH.mx, rtol=1e-4)
     with pytest.raises(ValueError, match="nor its partner has a column 'Sukupuoli'"):
         read(DEATHS, columns={"population": "Status", "sex": "Sukupuoli"}, **given)
@@ -88,3 +89,25 @@ def test_one_file_given_as_deaths_and_as_exposures():
 def test_a_table_in_an_inner_archive_is_pointed_to():
     with pytest.raises(ValueError, match=r"holds the archive a\.zip"):
         read(zipped({"a.zip": zipped({"a.csv": COUNTS}), "licence.txt": "Free to use"}))
+
+
+def test_a_sex_that_only_the_exposures_have():
+    exposure = io.BytesIO(table("age,Female,Male", SINGLE, PEOPLE * 2, PEOPLE))
+    with pytest.warns(UserWarning, match="the file gives no sex, and is taken to be for male"):
+        assert_allclose(read(DEATHS, exposure=exposure, sex="male").mx, BOTH.mx, rtol=1e-4)
+
+
+def test_two_whole_tables_in_a_zip_are_not_paired_with_each_other():
+    entries = {
+        f"{year}.csv": table("year,age,deaths,Mid", [year] * 101, SINGLE, BOTH.mx * people, people)
+        for year, people in ((2019, PEOPLE), (2020, 2 * PEOPLE))
+    }
+    frame = read(zipped(entries), member=list(entries), columns={"exposure": "Mid"})
+    assert_allclose(frame.mx, [*BOTH.mx] * 2, rtol=1e-4)
+
+
+def test_open_groups_that_differ_are_not_cut_to_fit():
+    exposure = io.BytesIO(table("age,exposure", ["0-79", "80-89", "90+"], [9000, 500, 100]))
+    with pytest.raises(ValueError, match="grouped otherwise, as at age 80") as refusal:
+        read(table("age,deaths", ["0-79", "80+"], [40, 70]), exposure=exposure)
+    assert "edit=" not in str(refusal.value)

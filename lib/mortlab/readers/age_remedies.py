@@ -27,15 +27,20 @@ def age_remedy_down(grid: Grid, rows: list[Row], row: Row, place: int, options: 
     line, cell = grid.address(row.number), grid.address(row.number, place)
     if remedy := if_displaced(grid, row, place, age_between(texts, index, options), options):
         return remedy
-    return age_remedy(texts, index, line, cell, options)
+    remedy = age_remedy(texts, index, line, cell, options)
+    is_last = 0 < index == len(rows) - 1
+    if is_last and not row.at(place) and len(row.filled) < len(rows[index - 1].filled) - 1:
+        slipped = f"{column_name(row.filled[-1])} runs a row past the others"
+        return f"{slipped}, so if it has slipped down, move it back in the file; else {remedy}"
+    return remedy
 
 
 def if_displaced(grid: Grid, row: Row, place: int, age: str | None, options: Options) -> str:
     """The remedy for a row that has the age that it should have, but in another column."""
     wanted = cells.parse_age(age, options.words) if age else None
-    for other in [other for other in row.filled if other != place and wanted]:
+    for other in [beside for beside in (place - 1, place + 1) if beside in row.filled]:
         found = cells.parse_age(row.cells[other], options.words)
-        if found and wanted and found[0] == wanted[0] and abs(other - place) == 1:
+        if found and wanted and found[0] == wanted[0]:
             edit = options.editing({grid.address(row.number): "VALUE"})
             return (
                 f"its age is in {column_name(other)}, so its cells are out of place; give {edit}, "
@@ -105,12 +110,12 @@ def _unknown_word(text: str, texts: list[str]) -> tuple[str, str] | None:
 
 def mistyped_age(texts: list[str], suspects: list[int], options: Options) -> tuple[int, str] | None:
     """The first suspect among one table's ages that stands in a gap, and the age for that gap."""
-    starts = [age[0] for text in texts if (age := cells.parse_age(text, options.words))]
+    starts = [(cells.parse_age(text, options.words) or (math.nan,))[0] for text in texts]
     for index in suspects:
         label = age_between([*texts[:index], "?", *texts[index + 1 :]], index, options)
         age = cells.parse_age(label, options.words) if label else None
-        is_inner = 0 < index < len(texts) - 1
-        if label and age and age[0] not in starts and not (is_inner and age[1] == math.inf):
+        before, after = [-1, *starts][index], [*starts, math.inf][index + 1]
+        if label and age and age[0] not in starts and before < age[0] < after:
             return index, label
     return None
 

@@ -40,6 +40,8 @@ class Axis:
 def delimited_grid(text: str, name: str, options: Options) -> Grid:
     """Cut a text at whichever separator shows its ages, or else gives the most regular rows."""
     text = _without_line_quotes(text)
+    if "," in text[:2000] and not re.search(r";(?!;*\r?$)", text[:20_000], re.MULTILINE):
+        text = re.sub(r";+(?=\r?$)", "", text, flags=re.MULTILINE)  # a spreadsheet's empty columns
     merits = {SEPARATORS[0]: (0, 0)}
     for separator in SEPARATORS:
         if separator.strip(" ") and separator not in text:
@@ -219,7 +221,8 @@ def _unheaded_column(grid: Grid, options: Options) -> Axis | None:
         return None
     start = runs[places[0]][0]
     above = cells.parse_age(grid.rows[start - 1].at(places[0]), options.words) if start else None
-    start -= above == (0, 1)  # "Under one year" has no digit
+    if above == (0, 1):  # "Under one year" has no digit
+        start -= 1
     return Axis(places, start=start, named=bool(worded))
 
 

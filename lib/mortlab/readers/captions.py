@@ -116,7 +116,9 @@ def _sex_in(title: str, words: Vocabulary) -> str | None:
     """The sex that a title names. One in an aside counts only if the rest names none."""
     without, sexes = (words.pattern(each).pattern for each in ("without", "female"))
     sexes += "|" + words.pattern("male").pattern
-    text = re.sub(rf"{without}\.? (\w{{2,3}} )?({sexes})", " ", fold(title))  # "excluding women"
+    text = re.sub(
+        rf"{without}\.? ((the|l[aeo]s?|die|[ao]s|gli|i) )?({sexes})", " ", fold(title)
+    )  # "excluding women"
     sex = split_sex(re.sub(r"\(.*?\)", " ", text), words)[0]
     return split_sex(text, words)[0] if sex in (None, "all") else sex
 

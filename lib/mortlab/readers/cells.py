@@ -26,7 +26,7 @@ _DATE = re.compile(
     r"|^\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}\b|^\d+/\d+$|^\d{5}(\.0)?$"
 )
 _INTERVAL = re.compile(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|[Ii]nf)\)")  # as R and pandas cut ages
-_CODE = re.compile(r"^[A-Z\d][A-Z\d_-]*: ")  # Eurostat may give both, as in "Y1: 1 year"
+_CODE = re.compile(r"^([A-Z][A-Z\d_-]*: ?|\d+: )")  # Eurostat may give both, as in "Y1: 1 year"
 _PLAIN_NUMBER = re.compile(r"\d{1,20}(\.\d+)?")
 _FLAG = r"(?: ?\(unreliable\)| [bcdeprsu]{1,3}| ?\*+)?"
 
@@ -53,7 +53,7 @@ def parse_age(text: str, words: Vocabulary) -> tuple[float, float] | None:
         return float(interval[1]), float(interval[2] or math.inf) - float(interval[1])
     text = re.sub(r"^\[(0|\d+-\d+|\d+\+)\]$", r"\1", text[:200])  # WHO's [1-4]; [1] is a footnote
     text = re.sub(r" ?(\[[^]]*\]|\([abc]\))$", "", text.rstrip(". "))  # dotted leaders, or a note
-    if re.search(r"^\S*[\d_]\S*: ", text):  # and not a title, such as "AGE: 65"
+    if re.search(r"^\S*[\d_]\S*:", text):  # and not a title, such as "AGE: 65"
         text = _CODE.sub("", text)
     text = re.sub(r"^0*(\d+)\+? (?=\1\b)", "", text)  # a code before its label: "005 5 years"
     one, slash, other = text.partition(" / ")
@@ -65,6 +65,7 @@ def parse_age(text: str, words: Vocabulary) -> tuple[float, float] | None:
     if "open" in text.lower() and "open" in words.meanings(text):
         return AFTER_LAST, math.inf
     text = re.sub(r"~|(?<=\d)_(?=\d)", "-", text)  # as in 1~4 and 1_4
+    text = re.sub(r"(?<=\d)-(?=[^\W\d]{4}\D*$)", " ", text)  # as in 5-year-olds
     text = re.sub(r"\(([^\W\d]+)\)$", r" \1", text)  # as in "0 (years)"
     label = fold(text).lstrip("'").rstrip("*†‡ ").replace("≥", ">=").replace("&", " and ")
     label = " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[^\w\s'.]|^\.", label))
@@ -95,7 +96,7 @@ def is_date(text: str) -> bool:
 @lru_cache(maxsize=2**14)
 def parse_years(text: str, words: Vocabulary) -> Period | None:
     """The first and last year of "1990", "1990-1994", "2022/24" or "2021 (provisional)"."""
-    label = re.sub(r"^x|(?: ?[(\[].*[)\]]| ?\*+| ?[pr]|jj00)$", "", fold(text))
+    label = re.sub(r"^x|(?: ?[(\[].*[)\]]| ?\*+| ?[pr]|jj00|年)$", "", fold(text))
     if found := re.fullmatch(r"(\d)[,.' ]?(\d{3})(?:[.,]0+)?", label):
         return int(found[1] + found[2]), int(found[1] + found[2])
     periods, rest = split_periods(label, words)
@@ -142,7 +143,9 @@ def parse_number(text: str, decimal: str) -> float | None:
     if is_missing(text):
         return math.nan
     group, mark = "[,' \u2019]" if decimal == "." else "[.' \u2019]", re.escape(decimal)
-    whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?![e\d])"
+    if decimal == ".":
+        whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # India's lakhs and crores
     pattern = rf"'?([-+]?(?:{whole})(?:{mark}\d*)?(?:e[-+]?\d+)?) ?(%?){_FLAG}"
     if not (found := re.fullmatch(pattern, text, re.I)) or not re.match(r"[-+.,]*\d", found[1]):
         return None

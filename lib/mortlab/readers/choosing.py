@@ -64,6 +64,11 @@ def choose(
         call = options.naming(**choice)
         if first.age:  # each column is an age, and naming one would leave out the others
             raise ValueError(_repeated_age(block, same, options))
+        top = block.unread_headings
+        above = [top.at(each.column.place) for each in values if top.at(each.column.place)]
+        if len(above) == len(same):
+            sexes = options.wording(dict.fromkeys(above, "VALUE"))
+            call = f"{sexes} if row {top.number} names sexes, or else {call}"
         if len({column.heading for column in same}) == 1:
             place = same[-1].place
             own = [row for row in block.header if row.at(place)]
@@ -73,7 +78,8 @@ def choose(
             call += f", or to read both correct a heading, as in {edit}"
         raise ValueError(
             f"{block.grid.name}: {both} could each be {first.measure or 'the values'}. "
-            f"Choose, as in {call}" + if_sexes({c.heading: c.texts for c in same}, options)
+            f"Choose, as in {call}"
+            + if_sexes({c.heading: c.texts for c in same}, options, is_known=True)
         )
     return values
 

@@ -5,8 +5,6 @@ import re
 from collections.abc import Callable
 
 WESTERN = "cp1252"
-#: Tried where Windows' Western code page leaves the reader's words garbled.
-_WITH_KNOWN_WORDS = ("cp932", "mac_roman", "cp850")
 _OTHER_SCRIPTS = {"cp1251": "Cyrillic", "cp1253": "Greek", "cp932": "Japanese", "cp949": "Korean"}
 _OTHER_SCRIPTS |= {"gbk": "Chinese", "cp950": "traditional Chinese", "cp1255": "Hebrew"}
 _OTHER_LATIN = {"cp1250": "Central Europe", "cp1257": "the Baltic", "cp1254": "Turkish"}
@@ -36,20 +34,26 @@ def choose(data: bytes, given: str | None, is_known: Callable[[str], bool]) -> s
 
     def known_words(page: str) -> int:
         words = set(re.findall(r"[^\W\d_]+", data[:_TOP].decode(page, "replace")))
-        return sum(
-            is_known(word) for word in words if not word.isascii() and len(word.encode()) > 3
-        )
+        # A short word may be known by chance, and so may one with a sign stuck to its end.
+        telling = [word for word in words if len(word.encode()) > 5 and not word[:-1].isascii()]
+        return sum(map(is_known, telling))
 
-    return max([WESTERN, *(p for p in _WITH_KNOWN_WORDS if _decodes(data, p))], key=known_words)
+    pages = ["cp932"] if _is_in_another_script(data) else ["cp932", "mac_roman", "cp850"]
+    return max([WESTERN, *(page for page in pages if _decodes(data, page))], key=known_words)
+
+
+def _is_in_another_script(data: bytes) -> bool:
+    """No Western word has four accents in a row."""
+    return bool(re.search(rb"[\x80-\xff]{4}", data[:_TOP]))
 
 
 def others_to_try(data: bytes) -> str:
     """The calls to offer for a text that does not look Western; none if it does."""
     text = data[:_TOP].decode(WESTERN, "replace")
     pages = {}
-    if re.search(r"[^\x00-\x7f]{4}", text):  # no Western word has so many accents in a row
+    if _is_in_another_script(data):
         pages = _OTHER_SCRIPTS
-    elif re.search(r"[a-z][£¥³¹¾ðýþŠŽ][a-z]|[£¥¯„][a-z]{2}\w* ?[;,\t]", text):
+    elif re.search(r"[A-Za-z][£¥³¹¾ðýþŠŽ„][a-zæ]|[£¥¯„][a-z]{2}\w* ?[;,\t]", text):
         pages = _OTHER_LATIN
     calls = [f'encoding="{page}" for {pages[page]}' for page in pages if _decodes(data, page)]
     if not calls and not _decodes(data, WESTERN):

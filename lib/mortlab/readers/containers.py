@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -15,6 +15,7 @@ from mortlab._checks import KEYS
 from mortlab.readers import (
     archives,
     axes,
+    cells,
     code_pages,
     editing,
     files,
@@ -23,18 +24,21 @@ from mortlab.readers import (
     pairing,
     ragged,
     schedules,
+    selection,
     soa,
     un,
     workbooks,
 )
 from mortlab.readers.errors import TableError, showing
-from mortlab.readers.grids import Grid, Row
+from mortlab.readers.grids import TOP, Grid, Row
 from mortlab.readers.options import Options, as_code, gives_rates
 from mortlab.readers.tidy import tidy_frame
-from mortlab.readers.vocabulary import spaced
 
 # R's prompt, knitr's prefixes, a tibble's types; pandas' wrapped columns and count of rows.
-_PRINTOUT = re.compile(r"(?m)^(> \w|#[#>] +\d| *<(dbl|int|num|chr|char|fct)> |\[\d+ rows x )|  \\$")
+_PRINTOUT = re.compile(
+    r"(?m)^(> [A-Za-z][\w.]*(\(| <-|\r?$)|#[#>] +\d| *<(dbl|int|num|chr|char|fct)> )"
+    r"|^\[\d+ rows x |  \\$"
+)
 
 
 @dataclass(frozen=True)
@@ -44,10 +48,6 @@ class Reader:
     options: Options
     wanted: Mapping[str, list[object]]
     progress: bool
-    #: "deaths" or "exposure" if the other half of the counts comes from another file.
-    half: str | None = None
-    #: The names in ``columns=`` that either of those two files has.
-    found: set[str] = field(default_factory=set)
 
     def for_count(self, count: str) -> "Reader":
         """The reader of one of two files, which holds "deaths" or "exposure"."""
@@ -58,33 +58,40 @@ class Reader:
             columns={role: each for role, each in self.options.columns.items() if role != lacking},
             all_columns=self.options.columns,
             measure=None if is_partner else self.options.measure,
-            is_partner=is_partner,
+            half=count,
         )
-        return replace(self, options=options, half=count)
+        return replace(self, options=options)
 
     def paired(self, frame: pd.DataFrame, other: pd.DataFrame, name: str) -> pd.DataFrame:
         """The wanted tables of two files that were each read `for_count`, with their rates."""
-        named = {each for names in self.options.columns.values() for each in names}
-        if absent := sorted(named - self.found):
-            fault = f"neither {name} nor its partner has a column {absent[0]!r}"
+        found = {n for each in (frame, other) if "named" in each for n in each["named"].iloc[0]}
+        for absent in [
+            n for names in self.options.columns.values() for n in names if n not in found
+        ]:
+            fault = f"neither {name} nor its partner has a column {absent!r}"
             headings = pairing.headings_of(frame, other)
             raise TableError(f"{fault}; name one that they have, or leave that out", headings)
-        frame, other = (pairing.only_wanted(each, self.wanted) for each in (frame, other))
-        if "population" in self.wanted and "population" in other and "population" not in frame:
-            frame = frame.assign(population=other["population"].iloc[0])
+        frame, other = selection.narrowed(frame, other, name, self.wanted)
         return pairing.paired(frame, other, name, self.options)
 
     def _own_options(self, grids: list[Grid]) -> Options:
         """One of two files is read with those names in ``columns=`` that are its own."""
-        if not (self.half and self.options.columns):
+        if not (self.options.half and self.options.columns):
             return self.options
-        texts = {text for grid in grids for row in grid.rows for text in row.cells}
-        words = set(spaced(" ".join(texts)).split())
-        columns: dict[str, list[str]] = {}
+        texts = {text.casefold() for grid in grids for row in grid.rows[:TOP] for text in row.cells}
+
+        def is_own(name: str) -> bool:
+            """Whether a name is a column's letter, a heading, or one heading over another."""
+            words = cells.tidy(name).casefold().split()
+            starts = [" ".join(words[:count]) for count in range(1, len(words) + 1)]
+            ends = [" ".join(words[count:]) for count in range(len(words))]
+            return words[:1] == ["column"] or bool(texts & set(starts) and texts & set(ends))
+
+        columns = {}
         for role, names in self.options.columns.items():
-            own = [n for n in names if n.startswith("column ") or set(spaced(n).split()) <= words]
-            columns |= {role: own} if own else {}
-            self.found.update(own)
+            own = [name for name in names if role == self.options.half or is_own(name)]
+            if own:
+                columns[role] = own
         return replace(self.options, columns=columns)
 
     def read(
@@ -106,7 +113,8 @@ class Reader:
         try:
             return self._archive(archive, name, members)
         except ValueError as error:
-            if inner := [entry for entry in archive.namelist() if entry.lower().endswith(".zip")]:
+            inner = [entry for entry in archive.namelist() if entry.lower().endswith(".zip")]
+            if inner and not set(members) & set(archives.tables_in(archive)):
                 fault = f"{name} holds the archive {inner[0]}; if the table is there, unpack it"
                 raise ValueError(f"{fault}. Otherwise, {error}") from None
             raise
@@ -192,7 +200,7 @@ class Reader:
     def _frame(self, grids: list[Grid], name: str, chosen: bool) -> pd.DataFrame:
         options = self.options
         frame = tidy_frame(grids, name, options, chosen)
-        if self.half and self.half in frame:
+        if self.options.half and self.options.half in frame:
             return frame
         if gives_rates(set(frame.columns)):
             return schedules.complete(frame, name, options)
@@ -207,24 +215,22 @@ class Reader:
     def _archive(self, archive: zipfile.ZipFile, name: str, members: list[str]) -> pd.DataFrame:
         """Entries are only ever read into memory, so their paths do not matter."""
         entries, words = archives.tables_in(archive), self.options.words
-        if not (chosen := archives.choose(entries, members, self.half)):
+        if not (chosen := archives.choose(entries, members, self.options.half)):
             raise archives.no_choice(archive, name, words)
 
         def read(entry: str, reader: Reader = self) -> pd.DataFrame:
             with archive.open(entry) as stream:
                 return reader.read(stream, PurePosixPath(entry).name, [], nested=True)
 
-        if len(members) == len(chosen) == 2 and not self.half:
-            deaths, exposure = archives.named_as_counts(chosen, words) or chosen
-            frame = read(deaths, self.for_count("deaths"))
-            if pairing.is_own_table(frame) and not gives_rates(set(frame.columns)):
-                other = read(exposure, self.for_count("exposure"))
-                return self.paired(frame, other, deaths)
+        is_two = len(members) == len(chosen) == 2 and not self.options.half
+        if is_two and (pair := archives.named_as_counts(chosen, words)):
+            deaths, exposure = (self.for_count(count) for count in ("deaths", "exposure"))
+            return self.paired(read(pair[0], deaths), read(pair[1], exposure), pair[0])
 
-        frames = []
-        for entry in sorted(chosen, key=entries.index):
+        frames = {}
+        for entry in chosen:
             frame = read(entry)
-            is_half = "mx" not in frame and not self.half
+            is_half = "mx" not in frame and not self.options.half
             if is_half and not pairing.is_own_table(frame):
                 partner = pairing.partner_name(entry, pairing.held_in(frame, entry))
                 if partner not in entries:
@@ -233,11 +239,14 @@ class Reader:
                         "downloads, as read_mortality(deaths_file, exposure=exposure_file)"
                     )
                 frame = pairing.paired(frame, read(partner), entry, self.options)
+            elif is_half and is_two and "deaths" in frame:
+                partner = chosen[1 - chosen.index(entry)]
+                return self.paired(frame, read(partner, self.for_count("exposure")), entry)
             elif is_half and len(entries) > 1:
                 fault = archives.pair_for(entry, pairing.held_in(frame, entry), entries, words)
                 raise TableError(f"{name}: {fault}", pairing.headings_of(frame))
-            frames.append(frame)
-        frame = pd.concat(frames, ignore_index=True)
+            frames[entry] = frame
+        frame = pd.concat([frames[e] for e in entries if e in frames], ignore_index=True)
         if len(frames) > 1 and frame.duplicated([c for c in (*KEYS, "age") if c in frame]).any():
             raise ValueError(
                 f"{name}: {', '.join(chosen[:4])} repeat each other; name one, as in "

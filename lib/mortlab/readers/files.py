@@ -62,9 +62,14 @@ def read_text(content: IO[bytes], name: str, encoding: str | None = None) -> str
     except (UnicodeDecodeError, LookupError) as error:
         if b"\0\0\0\0" in data[:2000]:
             raise ValueError(f"{name} {_NOT_TEXT}") from None
-        calls = code_pages.others_to_try(data) or f'encoding="{code_pages.detect(data)}"'
+        found = code_pages.detect(data)
+        if found.startswith(("utf-16", "utf-32")) and encoding in (None, found):
+            raise ValueError(f"{name} is cut off or damaged; download or save it again") from None
+        calls = code_pages.others_to_try(data) or f'encoding="{found}"'
         raise ValueError(f"{name} cannot be decoded ({error}); give {calls}") from None
-    if "Ã" in text:  # UTF-8 that a spreadsheet has opened as Western, and saved again
+    if (
+        "Ã" in text or "â€" in text
+    ):  # UTF-8 that a spreadsheet has opened as Western, and saved again
         with suppress(UnicodeError):
             text = text.encode(code_pages.WESTERN).decode()
     text = text.lstrip("\ufeff").rstrip("\x1a")

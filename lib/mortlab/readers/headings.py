@@ -8,6 +8,7 @@ from mortlab.readers import cells
 from mortlab.readers.grids import column_name
 from mortlab.readers.labels import Label, read_label, sex_of_m
 from mortlab.readers.layout import Block
+from mortlab.readers.options import listed
 from mortlab.readers.vocabulary import Vocabulary
 
 
@@ -58,9 +59,12 @@ def name_of(column: Column, columns: list[Column]) -> str:
     return column_name(column.place)
 
 
-def shown_headings(columns: list[Column]) -> str:
+def shown_headings(block: Block, columns: list[Column]) -> str:
+    """The headings for a message, and any line above them that was taken for a title."""
     headings = [column.heading[:70] for column in columns if column.heading]
-    return ", ".join(headings[:14]) + (", ..." if len(headings) > 14 else "") or "not headed"
+    shown = ", ".join(headings[:14]) + (", ..." if len(headings) > 14 else "") or "not headed"
+    above = block.unread_headings.cells
+    return f"{shown}; above them stand: {listed(above)}" if above else shown
 
 
 def read_columns(block: Block, words: Vocabulary) -> list[Column]:
@@ -83,6 +87,10 @@ def _spelled_out(row: list[str]) -> list[str]:
     if "qy" in row:
         row = [re.sub(r"^([qle])x$", r"male \1x", text) for text in row]
         row = [re.sub(r"^([qle])y$", r"female \1x", text) for text in row]
+    for stem in [text.removesuffix("_f") for text in row if text.endswith("_f")]:
+        if f"{stem}_m" in row:
+            sexes = {f"{stem}_f": f"{stem} female", f"{stem}_m": f"{stem} male"}
+            row = [sexes.get(text, text) for text in row]
     return [(sex_of_m(row) or "m") if text.lower() == "m" else text for text in row]
 
 

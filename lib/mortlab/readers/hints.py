@@ -1,5 +1,7 @@
 """What to call, when blocks that were each read do not make up whole tables."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -156,14 +158,19 @@ def other_count(reading: Reading, options: Options) -> str:
     used = {each.column for each in reading.values}.union(*reading.keys.values())
     unread = [column for column in reading.columns if column.numeric and column not in used]
     for column in reading.keys.get("population", []):
-        if measures == {"deaths"} and all(text[0].isdigit() for text in column.distinct):
+        if measures == {"deaths"} and all(
+            re.fullmatch(r"\W?\d[\d.,]* ?\w?", t) for t in column.distinct
+        ):
             naming = options.naming(exposure=name_of(column, reading.columns))
             return f"if {column.texts[0]!r} is meant as a number give {naming}"
     if not unread:
         return ""
     lacking = "exposure" if measures == {"deaths"} else "deaths"
     totals = [np.nansum(numbers) for numbers in cells.trial_numbers([c.texts for c in unread])]
-    largest = unread[int(np.argmax(totals))]
+    large = [c for c, total in zip(unread, totals, strict=True) if total >= max(totals) / 3]
+    ending = reading.values[0].column.heading[-1:]  # deaths1 goes with pop1
+    alike = [column for column in large if ending.isdigit() and column.heading.endswith(ending)]
+    largest = alike[0] if alike else unread[int(np.argmax(totals))]
     name = name_of(largest, reading.columns)
     if len(reading.values) == 1:
         return f"if {name!r} holds it give {options.naming(**{lacking: name})}"

@@ -158,8 +158,9 @@ def _cells(lines: dict[int, str], title: Title, name: str) -> pd.DataFrame:
     counts = np.array([len(row.split()) for row in rows])
     if header not in (expected, ["PopName", *expected]):
         steps = [Step("read otherwise", header_line)]
-        if (spare := int(np.median(counts)) - len(expected)) == ("PopName" in first):
-            steps.insert(0, Step("write", header_line, "; ".join(["PopName"] * spare + expected)))
+        right = ["PopName", *expected] if "PopName" in first else expected
+        if np.median(counts) == len(right):
+            steps.insert(0, Step("write", header_line, "; ".join(right)))
         fault = f"{name} has the columns {' '.join(header)}; expected {' '.join(expected)}"
         raise LineError(f"{fault}; {_AGAIN}", *steps)
     if (wrong := np.flatnonzero(counts != len(header))).size:

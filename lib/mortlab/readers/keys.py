@@ -56,6 +56,9 @@ def role_of(column: Column, columns: list[Column], block: Block, options: Option
 
 
 def _by_heading(column: Column, columns: list[Column], options: Options) -> str | None:
+    are_measures = len(column.distinct) > 1 and all(indicated(t, options) for t in column.distinct)
+    if column.role == "population" and are_measures:
+        return "indicator"  # R's pivot_longer heads them "name"
     if column.role in (*KEY_ROLES, "unit", "cause", "week"):
         return column.role
     measures = {label.measure for label in column.labels} - {None}
@@ -161,7 +164,8 @@ def _keeping(column: Column, options: Options) -> str:
 
 
 def read_sexes(block: Block, column: Column, options: Options) -> list[str]:
-    if column.distinct == ["M"] and column.heading.lower() == "sexo":
+    is_told = "m" in map(str.lower, options.added_words)
+    if column.distinct == ["M"] and column.heading.lower() == "sexo" and not is_told:
         warnings.warn(
             f"{block.grid.name}: M is taken as {cells.parse_sex('M', options.words)}; if it stands "
             'for mujeres or mulheres, give words={"M": "female"}',
@@ -197,6 +201,8 @@ def read_periods(block: Block, column: Column, options: Options) -> list[cells.P
         if "VALUE" in edits.values():
             say += ", with a year such as 2020 or 2020-2022 for VALUE"
         has_years = any(map(parse, column.distinct)) or "VALUE" not in edits.values()
+        if options.half and has_years:  # the other file would not have those labels
+            return say
         return f"{say}, or {keep}" if has_years else f"{keep}, or {say}"
 
     def parse(text: str) -> cells.Period | None:
@@ -205,26 +211,37 @@ def read_periods(block: Block, column: Column, options: Options) -> list[cells.P
     return parsed(block, column, parse, remedy, options)
 
 
-def refuse_dragged_years(block: Block, keys: Keys, options: Options) -> None:
-    """A year that is dragged down a spreadsheet's column goes up by one in each row."""
-    if "year" not in keys or "age" not in keys or "cohort" in keys or len(block.body) < 6:
+def refuse_dragged_labels(block: Block, keys: Keys, options: Options) -> None:
+    """A label that ends in a number goes up by one in each row that it is dragged down."""
+    if "age" not in keys or "cohort" in keys:
         return
-    column, ages = keys["year"][0], keys["age"][0].texts
-    years = [int(text) if text.isdecimal() else 0 for text in column.texts]
-    steps = [index for index in range(1, len(years)) if years[index] == years[index - 1] + 1]
-    steps = [index for index in steps if ages[index] != ages[index - 1]]
-    has_lone_year = 1 in Counter(years).values()
-    if has_lone_year and len(steps) > 5 and steps[-1] - steps[0] < len(steps) + 3:
-        rows = (
-            f"{block.grid.address(block.body[steps[0] - 1].number)}-{block.body[steps[-1]].number}"
-        )
-        edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
-        none = options.editing({block.grid.address(place=column.place): ""})
-        raise ValueError(
-            f"{block.grid.name}: {column.heading!r} rises by one in each of {rows}; if it was "
-            f"dragged down give {edit}, with the year for VALUE, or if it follows a cohort "
-            f"give {none}"
-        )
+    ages = keys["age"][0].texts
+    for column in [*keys.get("year", []), *keys.get("population", [])]:
+        if min(Counter(filled(column)).values()) > 2:
+            continue
+        run = _first_count(column.texts)
+        if len(run) > 6 and len({ages[index] for index in run}) == len(run):
+            first = block.body[run[0]].number
+            rows = f"{block.grid.address(first)}-{block.body[run[-1]].number}"
+            edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
+            none = options.editing({block.grid.address(place=column.place): ""})
+            raise ValueError(
+                f"{block.grid.name}: {column.heading!r} rises by one in each row, from row {first}; "
+                f"if it was dragged down give {edit}, with its label for VALUE, or else give {none}"
+            )
+
+
+def _first_count(texts: list[str]) -> list[int]:
+    """The places of the first run of texts whose last numbers count upwards."""
+    endings = [re.search(r"\d{1,9}$", text) for text in texts]
+    numbers = [int(ending[0]) if ending else -9 for ending in endings]
+    run: list[int] = []
+    for index, (number, following) in enumerate(pairwise(numbers)):
+        if following == number + 1:
+            run += [index + 1] if run else [index, index + 1]
+        elif run:
+            break
+    return run
 
 
 def refuse_parts_of_years(block: Block, keys: Keys) -> None:

@@ -53,6 +53,7 @@ def read_label(heading: str, words: Vocabulary) -> Label:
     """
     heading = re.sub(r"^X(?=\d{4}$)", "", heading[:300])  # R puts an X before a year
     heading = re.sub(r"(\w+ \w+ \w{3,}) [a-e]$", r"\1", heading)  # the mark of a footnote
+    heading = re.sub(r"(?<=[a-z]{2})(?=(Female|Male|Total)s?$)", " ", heading)  # DeathsMale
     if role := _role(heading, words):
         return Label(role=role, certainty=EXACT)
     symbol = _SYMBOL.search(re.sub(r"^(\w) ([xX])$", r"\1\2", heading))
@@ -96,7 +97,7 @@ def read_label(heading: str, words: Vocabulary) -> Label:
 
 def _role(heading: str, words: Vocabulary) -> str | None:
     """The role of a column of labels. "Age \\ Year" and "sex_name" are read by their first word."""
-    code, _, label = heading.partition(": ")  # as in "geo: Geopolitical entity"
+    code, _, label = heading.partition(":")  # as in "geo: Geopolitical entity"
     if label and (role := _role(code, words)) and role == _role(label, words):
         return role
     bare = re.sub(r"\(.*?\)|\[.*?\]|\\.*|[ _](name|label)s?$", "", heading, flags=re.I)

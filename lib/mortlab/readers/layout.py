@@ -28,6 +28,13 @@ class Block:
     notes: list[Row] = field(default_factory=list)  # all the grid's lines outside any table
 
     @property
+    def unread_headings(self) -> Row:
+        """The line just above the headings, if it spreads over the columns and may be more."""
+        last = self.titles[-1] if self.titles and self.header else Row(0, [])
+        is_spread = len(last.filled) > 1 and last.filled[-1] > len(self.body[0].cells) / 2
+        return last if is_spread and last.number + 1 == self.header[0].number else Row(0, [])
+
+    @property
     def row_of_ages(self) -> Row:
         """Where ages run across, the heading that holds them."""
         return max(self.header, key=lambda row: sum(map(bool, map(row.at, self.axis.places))))

@@ -57,7 +57,10 @@ def find_values(
     titled = caption.measure if caption.measure in MEASURES else None
     if not _stated(values) and options.is_partner:
         return _matrix(titled or "exposure", values, caption, options)
-    if not _stated(values) and titled and _says_only_keys(_value_columns(values, options)):
+    has_only_keys = _says_only_keys(_value_columns(values, options))
+    if not _stated(values) and options.half and not titled and has_only_keys:
+        return _matrix("deaths", values, caption, options)
+    if not _stated(values) and titled and has_only_keys:
         return _matrix(titled, values, caption, options)
     return [each for each in values if each.measure in MEASURES]
 

@@ -6,17 +6,16 @@ A table goes through these stages, each in the files named:
 2. grid of cells: `grids`, `editing`, `lines`, `ragged`
 3. layout: `plain`, `axes`, `layout`, `headings`
 4. labels: `vocabulary`, `cells`, `labels`, `captions`, `keys`, `measures`, `choosing`
-5. tidy frame: `records`, `quantities`, `strays`, `tidy`, `pairing`
+5. tidy frame: `records`, `quantities`, `strays`, `tidy`, `pairing`, `selection`
 6. check: `schedules`, `proof`, `rates`
 
-The advice in refusals comes from `remedies`, `age_remedies`, `unnamed` and `hints`; `errors` adds
-the headings.
+The advice in refusals comes from `remedies`, `age_remedies`, `unnamed`, `hints` and `mismatches`;
+`errors` adds the headings.
 
 HMD's and the UN's files have one fixed layout each, and go straight to `hmd` and `un`.
 """
 
 import io
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -29,12 +28,11 @@ import pandas as pd
 
 from mortlab._checks import number, one_of
 from mortlab.data import limits
-from mortlab.data.bundled import select
-from mortlab.readers import files, pairing, proof, schedules
+from mortlab.readers import files, pairing, proof, schedules, selection
 from mortlab.readers.containers import Reader
 from mortlab.readers.errors import TableError
 from mortlab.readers.hmd import parse_hmd
-from mortlab.readers.options import MEASURES, ROLES, Options, listed
+from mortlab.readers.options import MEASURES, ROLES, Options
 from mortlab.readers.vocabulary import Words, vocabulary
 
 File = str | PathLike[str] | IO[bytes]
@@ -140,24 +138,15 @@ def read_mortality(
     try:
         frame = _with_rates(path, exposure, members, reader)
     except ValueError as error:
-        is_said = re.search(r"leave (it out|that out|out \w+=)", str(error))
-        if is_said or not (argument := _argument_at_fault(path, exposure, members, reader)):
+        if not (argument := _argument_at_fault(path, exposure, members, reader)):
             raise
-        start = f"{name} is read if {argument}= is left out, so check that argument"
-        raise ValueError(f"{start}. With it, {error}") from None
-    if "location_id" in frame and "population" in wanted:  # matched already, under any of its names
-        known = frame.filter(["population", "iso3", "iso2", "location_id"])
-        if absent := [p for p in wanted.pop("population") if not known.isin([p]).any(axis=None)]:
-            raise ValueError(
-                f"{name} has no rows for {absent[0]!r} in this selection; give a name as the UN "
-                'spells it, or an ISO code, as in population="SWE"'
-            )
-    if absent := [column for column in wanted if column not in frame]:
-        raise ValueError(
-            f"{name} does not give a {absent[0]}, so leave out {absent[0]}=; "
-            f"it gives {', '.join(frame.columns)}"
-        )
-    frame = select(frame, name, _within_years(wanted, frame, name))
+        check = f"{name} is read if {argument}= is left out, so check that argument"
+        if argument in ("columns", "member"):  # they may well choose the right table
+            fault = error.fault if isinstance(error, TableError) else str(error)
+            headings = error.headings if isinstance(error, TableError) else ""
+            raise TableError(f"{fault.rstrip('?')}. {check}", headings) from None
+        raise ValueError(f"{check}. With it, {error}") from None
+    frame = selection.selected(frame, name, wanted)
     schedules.warn_if_implausible(frame, name)
     if not {"ax", "location_id"} & set(frame):  # HMD and the UN have their own rules for ax
         proof.warn_if_ex_differs(frame, name)
@@ -168,6 +157,8 @@ def _argument_at_fault(
     path: File, exposure: File | None, members: list[str], reader: Reader
 ) -> str | None:
     """An argument without which the file is read, found by trying. Large files are not tried."""
+    if not (_is_small(path) and _is_small(exposure)):
+        return None
     options = reader.options
     without = {
         "decimal": replace(options, decimal=None),
@@ -185,25 +176,15 @@ def _argument_at_fault(
     trials |= {"member": (exposure, [], reader)} if members else {}
     for argument, rest in trials.items():
         with warnings.catch_warnings(action="ignore"), suppress(ValueError, OSError):
-            with _opened(path) as stream:
-                if stream.seek(0, io.SEEK_END) > _MOST_TRIED:
-                    return None
             _with_rates(path, *rest)
             return argument
     return None
 
 
-def _within_years(
-    wanted: dict[str, list[object]], frame: pd.DataFrame, name: str
-) -> dict[str, list[object]]:
-    """Of several years, as in a range, a file may have only some."""
-    years = wanted.get("year", [])
-    present = [year for year in years if (frame["year"] == year).any()]
-    if len(years) < 3 or not 0 < len(present) < len(years):
-        return wanted
-    has = listed([str(year) for year in present])
-    warnings.warn(f"of the years asked for, {name} has only {has}", stacklevel=3)
-    return wanted | {"year": present}
+def _is_small(file: File | None) -> bool:
+    with suppress(ValueError, OSError), _opened(file or io.BytesIO()) as stream:
+        return stream.seek(0, io.SEEK_END) <= _MOST_TRIED
+    return False
 
 
 def _with_rates(

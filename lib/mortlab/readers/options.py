@@ -28,8 +28,14 @@ class Options:
     encoding: str | None = None
     edits: Mapping[str, str] = field(default_factory=dict)
     added_words: Mapping[str, str] = field(default_factory=dict)
-    is_partner: bool = False  # the file was given as exposure=, so by default it holds exposures
+    #: "deaths" or "exposure", if the other half of the counts comes from another file.
+    half: str | None = None
     all_columns: Mapping[str, list[str]] = field(default_factory=dict)  # those of both files
+
+    @property
+    def is_partner(self) -> bool:
+        """Whether the file is the one given as ``exposure=``."""
+        return self.half == "exposure"
 
     def role_of(self, heading: str) -> str | None:
         """The role for which ``columns=`` names this heading or indicator."""
@@ -56,13 +62,13 @@ class Options:
 
     def naming(self, **headings: str | list[str]) -> str:
         """The ``columns=`` argument that adds these headings to those already named."""
-        named = {role: list(names) for role, names in (self.all_columns or self.columns).items()}
-        for role, given in headings.items():
-            names = [given] if isinstance(given, str) else given
-            replaced = {*names, *self.columns.get(role, [])}
-            for other in named:  # a heading has one role, and another file's names are kept
-                dropped = replaced if other == role else names
-                named[other] = [name for name in named[other] if name not in dropped]
+        given = {role: [each] if isinstance(each, str) else each for role, each in headings.items()}
+        taken = {name for names in given.values() for name in names}  # a heading has one role
+        named = {}
+        for role, names in (self.all_columns or self.columns).items():
+            replaced = self.columns.get(role, []) if role in given else []  # in this file only
+            named[role] = [name for name in names if name not in taken and name not in replaced]
+        for role, names in given.items():
             named[role] = named.get(role, []) + names
         named = {role: names for role, names in named.items() if names}
         short = {role: each[0] if len(each) == 1 else each for role, each in named.items()}

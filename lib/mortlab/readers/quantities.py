@@ -39,6 +39,11 @@ def read_numbers(
             if measure in needed and (number is None or number < 0):
                 row = block.body[index].number
                 fault = f"{measure} is negative"
+                if sum(bool(re.match(r"-\d", t)) for t in each.column.texts) > len(own) / 2:
+                    raise ValueError(
+                        f"{block.grid.name}: most of {each.column.heading!r} is negative; if it "
+                        "holds logarithms, put their exponentials in the file"
+                    )
                 if number is None:
                     fault = f"cannot read {text!r} as a number with the decimal mark {decimal!r}"
                 cell = block.grid.address(row, each.column.place)

@@ -22,7 +22,7 @@ def refuse_misshapen_lines(grid: Grid, options: Options) -> None:
     Its cells are out of place, so the later stages take them for what they are not.
     """
     filled = [row for row in grid.rows if row.filled]
-    if len(filled) == 1 and sum(map(cells.is_number, filled[0].cells)) > 20:
+    if len(filled) == 1 and sum(map(cells.is_number, filled[0].cells)) > 10:
         raise ValueError(
             f"{grid.name} is all on one line; download it again, or break it into rows"
         )

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from mortlab.tables.stack import Flags
 from mortlab.tables.tails import gompertz_expectancy, gompertz_line
 from mortlab.tables.units import too_high
 
+_TIMES = ("year", "cohort")
 LOST_MARK = "has a spreadsheet dropped its decimal mark? If so, read the original download"
 
 
@@ -31,7 +33,11 @@ def warn_of(frame: pd.DataFrame, rows: "pd.Series[bool] | Flags", problem: str) 
     """Warn of the first of these rows, and count the tables that have any."""
     if rows.any():
         first = frame[rows].iloc[0]
-        label = "".join(f"{first[key]}, ".replace(".0, ", ", ") for key in KEYS if key in frame)
+        label = "".join(
+            f"{int(first[key]) if key.endswith(_TIMES) else first[key]}, "
+            for key in KEYS
+            if key in frame
+        )
         count = frame["table"][rows].nunique()
         warnings.warn(
             f"{first['source']}, row {first['row']} ({label}age {first['age']:g}): {problem}"
@@ -120,7 +126,7 @@ def _from_counts(frame: pd.DataFrame, name: str, options: Options) -> pd.DataFra
         remedy = "correct it, or pool the oldest ages"
         if "exposure_row" in frame:
             blanks = {address(row, "exposure"): "" for _, row in frame[stranded][:50].iterrows()}
-            its_file = replace(options, is_partner="exposure_sheet" in frame)
+            its_file = replace(options, half="exposure" if "exposure_sheet" in frame else None)
             remedy += f", or take it as missing with {its_file.editing(blanks)}"
         refuse(frame, stranded, f"there are deaths with no exposure; {remedy}")
     rate = frame["deaths"] / frame["exposure"].where(frame["exposure"] > 0)
@@ -281,7 +287,12 @@ def refuse_hidden_unit(frame: pd.DataFrame, name: str, options: Options) -> None
     worst = (known if len(known) else frame).nlargest(1, "mx").iloc[0]
     best = _likeliest_unit(frame, "mx")
     spelled = {100: "100", 1000: "1000", 10_000: "10_000", 100_000: "100_000"}
-    if not counted and best > 1:
+    units = {_likeliest_unit(own, "mx") for _, own in islice(frame.groupby("table"), 50)}
+    if not counted and best > 1 and 1 in units:
+        remedy = (
+            "other tables are per person, so write each one's unit in its heading, or convert it"
+        )
+    elif not counted and best > 1:
         first, others = spelled.pop(best), ", ".join(f"per={unit}" for unit in spelled.values())
         remedy = f"give per={first}, as they look, or else {others}, or per=1 if they are right"
         if options.measure:
@@ -291,7 +302,7 @@ def refuse_hidden_unit(frame: pd.DataFrame, name: str, options: Options) -> None
         own = [
             each for each in measures if worst.get(f"{each}_row") and f"{each}_sheet" not in worst
         ]
-        edit = options.editing({address(worst, each): "VALUE" for each in own[: 1 + counted]})
+        edit = options.editing({address(worst, m): "VALUE" for m in (own if counted else own[:1])})
         remedy = f"most are ordinary, so give {edit}, with the right number for VALUE, or per=1"
     else:
         call = worst["in_thousands"]

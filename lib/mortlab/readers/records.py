@@ -35,7 +35,7 @@ class Reading:
 
     @property
     def headings(self) -> str:
-        return shown_headings(self.columns)
+        return shown_headings(self.block, self.columns)
 
     @property
     def is_tidy(self) -> bool:
@@ -52,7 +52,7 @@ class Reading:
 def read_block(block: Block, caption: Caption, options: Options) -> Reading:
     """Find what a block's columns are, and read them."""
     columns = plain.without_spare_columns(block, read_columns(block, options.words), options)
-    with showing(shown_headings(columns)):
+    with showing(shown_headings(block, columns)):
         return _read_columns(block, caption, columns, options)
 
 
@@ -62,7 +62,7 @@ def _read_columns(
     found = keys.find_keys(block, columns, options)
     keys.refuse_parts_of_years(block, found)
     keys.refuse_year_with_cohort(block, found, options)
-    keys.refuse_dragged_years(block, found, options)
+    keys.refuse_dragged_labels(block, found, options)
     wanted = keys.all_cause_rows(block, found, columns, options)
     choosing.refuse_absent_names(block, columns, found, options)
     values = find_values(block, columns, found, caption, options)
@@ -191,7 +191,8 @@ class _Labels:
         ages = []
         for row, text in zip(self.block.body, column.texts, strict=True):
             age = cells.parse_age(text, self.options.words)
-            if age is None and cells.is_number(row.at(column.place + 1)):
+            is_open_end = not text and column.place - 1 in self.block.axis.places  # under "Age to"
+            if age is None and cells.is_number(row.at(column.place + 1)) and not is_open_end:
                 grid = self.block.grid
                 remedy = age_remedy_down(grid, self.block.body, row, column.place, self.options)
                 raise ValueError(

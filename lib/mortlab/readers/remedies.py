@@ -19,8 +19,11 @@ def sex_like(word: str, options: Options) -> str | None:
     return known[close[0]] if close and len(word) > 3 else None
 
 
-def if_sexes(columns: dict[str, list[str]], options: Options) -> str:
-    """The call for columns whose headings differ in one unknown word, as the sexes' would."""
+def if_sexes(columns: dict[str, list[str]], options: Options, is_known: bool = False) -> str:
+    """The call for columns whose headings differ in one unknown word, as the sexes' would.
+
+    It gives their measure too, unless that `is_known`.
+    """
     words = {heading: spaced(heading).split() for heading in columns}
     counts = Counter(word for own in words.values() for word in set(own))
     telling = {word for word, count in counts.items() if count < len(words) and word.isalpha()}
@@ -48,7 +51,7 @@ def if_sexes(columns: dict[str, list[str]], options: Options) -> str:
     word, heading = next(iter(firsts.items()))
     is_stated = read_label(spaced(heading).replace(word, ""), options.words).measure
     are_alike = all(looks_like([texts])[0] == kind for texts in columns.values())
-    if are_alike and not is_stated and not options.measure and kind in ("mx", "qx", "lx"):
+    if are_alike and not (is_known or is_stated or options.measure) and kind in ("mx", "qx", "lx"):
         call += f', measure="{kind}"'
     return f". If the headings name sexes, say which is which, as in {call}"
 

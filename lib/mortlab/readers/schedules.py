@@ -9,7 +9,7 @@ from mortlab._checks import KEYS, Floats
 from mortlab.readers import proof, rates
 from mortlab.readers.cells import AFTER_LAST
 from mortlab.readers.errors import showing
-from mortlab.readers.options import Options
+from mortlab.readers.options import MEASURES, Options
 from mortlab.readers.rates import address, in_table, refuse, refuse_hidden_unit, warn_of, with_rates
 
 _SUBTOTAL = "this subtotal is left out, as the ages in it are given"
@@ -35,7 +35,11 @@ def _checked(frame: pd.DataFrame, name: str, options: Options) -> pd.DataFrame:
     frame = with_rates(frame, name, options)
     if frame["mx"].isna().all():
         fault = "has no age-specific mortality: every value is missing"
-        raise ValueError(f"{name} {fault}; download another year or place")
+        empty = [m for m in frame.columns.intersection(list(MEASURES)) if frame[m].isna().all()]
+        raise ValueError(
+            f"{name} {fault} from {empty[0]}. If its cells are formulas, open the file, mend any "
+            "errors and save it; otherwise download another year or place"
+        )
     refuse_hidden_unit(frame, name, options)
     _warn_of_gaps(frame, name)
     _warn_of_spikes(frame)
@@ -259,7 +263,12 @@ def warn_if_implausible(frame: pd.DataFrame, name: str) -> None:
     falling = mean_rate(80, 94, least=1e-12) < 0.8 * mean_rate(60, 74)
     ends_young = pd.Series(age).groupby(table).max().to_numpy() <= 25
     coded = ends_young & (mean_rate(15, 25) > 0.05)
+    are_rounded = (mean_rate(1, 39) == 0) & ("deaths" not in frame)
+    has_halves = np.bincount(table, age % 1 == 0.5) > 0.7 * np.bincount(table)
     doubts = {
+        "the ages look like midpoints, but are taken as the starts of their groups": has_halves,
+        "rates at ages 60 to 79 are above 1; is their unit right?": mean_rate(60, 79) > 1,
+        "all rates at ages 1 to 39 are zero; were they rounded?": are_rounded,
         "the young die at the rates of the old; are the ages codes for groups?": coded,
         "rates at ages 50 to 79 are near zero; were they divided twice?": near_zero,
         "rates fall in old age; are these counts, or is the wrong column read?": falling,

@@ -53,17 +53,19 @@ def refuse_stray_labels(records: pd.DataFrame, block: Block, keys: Keys, options
 
 def _refuse_page_numbers(rows: pd.DataFrame, block: Block, options: Options) -> None:
     """A number alone on its line passes for an age, though another row covers that age."""
-    lone = {row.number for row in block.body if sum(map(bool, row.cells)) == 1}
+    lone = {row.number for row in block.body if len(row.filled) == 1 and row.text.isdigit()}
     is_lone = rows["row"].isin(lone)
     if not 0 < len(lone) <= _MOST or is_lone.all():
         return
     others = rows[~is_lone]
-    step = others["age"].diff().abs().median()  # bare ages from 5 may each start a group
-    ends = others["age"] + others["width"].fillna((others["age"] >= 5) * (step - 1) + 1)
+    widths = others["width"].where(np.isfinite(others["width"]), 1)
+    if widths.median() == 1:  # any wider group is a subtotal
+        widths = widths.clip(upper=1)
     numbers = []
     for number, age in zip(rows["row"][is_lone], rows["age"][is_lone], strict=True):
-        tables = others["table"][(others["age"] <= age) & (age < ends)]
-        numbers += [number] if tables.nunique() == others["table"].nunique() else []
+        tables = others["table"][(others["age"] <= age) & (age < others["age"] + widths)]
+        if tables.nunique() == others["table"].nunique():
+            numbers.append(number)
     if numbers:
         edit = options.editing(dict.fromkeys(block.grid.spans(numbers), ""))
         raise ValueError(

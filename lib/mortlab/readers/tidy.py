@@ -50,6 +50,7 @@ def tidy_frame(grids: list[Grid], name: str, options: Options, chosen: bool) -> 
         "in_thousands": [hints.in_thousands(reading, options) for reading in readings],
         "other_count": [hints.other_count(reading, options) for reading in readings],
         "spare_heading": [hints.spare_heading(reading, options) for reading in readings],
+        "named": [{name for names in options.columns.values() for name in names}] * len(readings),
         "distant_unit": [hints.distant_unit(reading.block, options) for reading in readings],
         "hidden_rows": [hides_rows(reading.block) for reading in readings],
     }

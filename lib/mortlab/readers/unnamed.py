@@ -31,7 +31,8 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
         start = (
             f"{block.grid.name} has no headings, so no age-specific mortality can be recognised."
         )
-    by_heading, is_matrix, each = _by_heading(unknown, columns), _is_matrix(block, unknown), ""
+    by_heading, is_matrix = _by_heading(unknown, columns), _is_matrix(block, unknown)
+    named, each = {name_of(column, columns): column.texts for column in unknown}, ""
     indicator = _indicator(block, others, unknown, keys) if unknown else None
     by_name = _by_indicator(block, indicator, unknown[0]) if indicator else {}
     looks = {looks_like([texts])[0] for texts in list(by_name.values())[:20]}
@@ -40,6 +41,8 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
         calls = _namings(by_name, options, indicator=name_of(indicator, columns))
     elif is_matrix and _are_several_measures(by_heading):
         calls = _namings(by_heading, options)
+    elif is_matrix and len(unknown) == 2 and (pair := pair_of_counts(named)):
+        calls = {"deaths": options.naming(deaths=pair[0], exposure=pair[1])}
     elif is_matrix:
         series = [column.texts for column in unknown[:20]]
         if block.axis.across:
@@ -52,13 +55,13 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
         pair = pair_of_counts({name_of(column, columns): column.texts for column in numeric})
         calls = {"deaths": options.naming(deaths=pair[0], exposure=pair[1])} if pair else {}
     else:
-        calls = _namings({name_of(c, columns): c.texts for c in unknown}, options)
+        calls = _namings(named, options)
         looks = {looks_like([column.texts])[0] for column in unknown}
         if len(unknown) > 1 and len(looks) == 1 and looks <= {"mx", "qx", "lx"}:
-            each = f'. If each column is a table of its own, give measure="{looks.pop()}"'
-    offers = [
-        f"{call} if they are {_KINDS[kind]}" for kind, call in calls.items() if kind in _KINDS
-    ]
+            each = f'measure="{looks.pop()}" if each column is a table of its own'
+    offers = [f"{call} if they are {_KINDS[k]}" for k, call in calls.items() if k in _KINDS]
+    if each:  # columns that are numbered are more likely bounds, or the years since selection
+        offers.insert(len(offers) if re.search(r"\d", "".join(named)) else 0, each)
     kinds = ", ".join(f'{words} ("{kind}")' for kind, words in _KINDS.items())
     yourself = (
         f"name the columns yourself, as in {options.naming(deaths='VALUE', exposure='VALUE')} or "
@@ -66,25 +69,28 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     )
     if is_matrix:
         yourself = "say which with measure=, and give exposure= with deaths"
+    if any(column.answers_to("px") for column in columns):
+        start += " If px is the probability of surviving, add 1 - px to the file as qx."
+    has_years = any(label.years for column in columns for label in column.labels)
     if not block.header and len(unknown) > 2:  # naming one or two would leave out the others
         start += f" First, {heading_row(block, options)}."
-    elif not block.axis.across and not any(columns[block.axis.places[0]].own):
+    elif not (block.axis.across or has_years or any(columns[block.axis.places[0]].own)):
         yourself += f", or {heading_row(block, options)}"
     if not offers:
         return NoTableError(
             f"{start} Download a table with any of these: {kinds} with exposure; or if it has "
             f"one, {yourself}",
-            shown_headings(columns),
+            shown_headings(block, columns),
         )
     if {"mx", "qx"} <= set(calls):
         start += (
             " The numbers do not show whether they are rates or probabilities; ask the provider."
         )
     return NoTableError(
-        f"{start} Say what the cells are, which may be {kinds}: give {', or '.join(offers)}{each}"
+        f"{start} Say what the cells are, which may be {kinds}: give {', or '.join(offers)}"
         + if_sexes({c.heading: c.texts for c in unknown}, options)
         + f". Otherwise {yourself}",
-        shown_headings(columns),
+        shown_headings(block, columns),
     )
 
 
