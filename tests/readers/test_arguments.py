@@ -99,8 +99,8 @@ def test_a_sex_that_only_the_exposures_have():
 
 def test_two_whole_tables_in_a_zip_are_not_paired_with_each_other():
     entries = {
-        f"{year}.csv": table("year,age,deaths,Mid", [year] * 101, SINGLE, BOTH.mx * people, people)
-        for year, people in ((2019, PEOPLE), (2020, 2 * PEOPLE))
+        f"{name}.csv": table("year,age,deaths,Mid", [year] * 101, SINGLE, BOTH.mx * people, people)
+        for name, year, people in (("deaths", 2019, PEOPLE), ("population", 2020, 2 * PEOPLE))
     }
     frame = read(zipped(entries), member=list(entries), columns={"exposure": "Mid"})
     assert_allclose(frame.mx, [*BOTH.mx] * 2, rtol=1e-4)
@@ -111,3 +111,20 @@ def test_open_groups_that_differ_are_not_cut_to_fit():
     with pytest.raises(ValueError, match="grouped otherwise, as at age 80") as refusal:
         read(table("age,deaths", ["0-79", "80+"], [40, 70]), exposure=exposure)
     assert "edit=" not in str(refusal.value)
+
+
+def test_a_title_is_not_overruled_by_the_partner():
+    exposure = io.BytesIO(table("sex,age,exposure", ["female"] * 101, SINGLE, PEOPLE))
+    with pytest.raises(ValueError, match="give a sex"):
+        read(b"Deaths of males\n" + DEATHS, exposure=exposure, sex="female")
+
+
+def test_hmds_deaths_with_other_exposures():
+    rows = beside([2020] * 101, [*SINGLE[:-1], "100+"], *[BOTH.mx * PEOPLE] * 3)
+    top = "Mu, Deaths (period 1x1)\n\nYear Age Female Male Total\n"
+    deaths = top.encode() + as_text(rows, " ")
+    exposure = io.BytesIO(table("Year,Age,Female,Male,Total", [2020] * 101, SINGLE, *[PEOPLE] * 3))
+    frame = following(deaths, "laid out otherwise", exposure=exposure)
+    assert_allclose(frame.mx, [*BOTH.mx] * 3, rtol=1e-4)
+    with pytest.raises(ValueError, match="download its Exposures"):
+        read(deaths, exposure=io.BytesIO(deaths.replace(b"Deaths", b"Population size")))

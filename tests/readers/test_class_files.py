@@ -1,10 +1,23 @@
 """Tables as R, Stata, pandas and spreadsheets leave them, after a student has reshaped them."""
 
+import io
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from office_layouts import ABRIDGED, as_text, beside, following, labels, of, read, table, truth
+from office_layouts import (
+    ABRIDGED,
+    as_ods,
+    as_text,
+    beside,
+    following,
+    labels,
+    of,
+    read,
+    table,
+    truth,
+)
 
 GROUPS = labels(ABRIDGED)
 BOTH, WOMEN, MEN = (truth(sex, ages=ABRIDGED) for sex in ("total", "female", "male"))
@@ -60,6 +73,7 @@ def test_what_is_read_unaided(content, rates):
             {"columns": {"deaths": "deaths1"}},
             "if 'pop1' holds it",
         ),
+        (table("x,n,nNx,nDx", ABRIDGED, [1, 4, *[5] * 17, ""], *of(BOTH, "Lx dx")), {}, "nDx"),
         (table("Age,Female.x,Female.y", GROUPS, *of(BOTH, "dx Lx")), {}, "if they are deaths"),
         (
             table("Age from,Age to,mx", ABRIDGED, [*np.array(ABRIDGED[1:]) - 1, ""], BOTH.mx),
@@ -67,10 +81,15 @@ def test_what_is_read_unaided(content, rates):
             "could each be age",
         ),
     ],
-    ids=["reshape wide", "a merge", "from and to"],
+    ids=["reshape wide", "widths", "a merge", "from and to"],
 )
 def test_what_is_read_by_following_the_refusal(content, given, cause):
     assert_allclose(following(content, cause, **given).mx, BOTH.mx, rtol=1e-4)
+
+
+def test_counts_by_sex_under_single_letters():
+    frame = following(table("age,Df,Pf,Dm,Pm", *BY_SEX), "holds some of it", after="holds some")
+    assert_allclose(frame.mx, [*WOMEN.mx, *MEN.mx], rtol=1e-4)
 
 
 def test_both_counts_can_be_named_by_hand():
@@ -122,3 +141,37 @@ def test_a_fault_of_a_whole_column_is_named(content, cause):
 def test_what_draws_a_warning(content, doubt):
     with pytest.warns(UserWarning, match=doubt):
         read(content)
+
+
+def test_counts_beside_row_numbers_in_two_files():
+    deaths, people = (table(",age,n", range(20), GROUPS, BOTH[each]) for each in ("dx", "Lx"))
+    frame = read(deaths, exposure=io.BytesIO(people), measure="deaths")
+    assert_allclose(frame.mx, BOTH.mx, rtol=1e-4)
+
+
+def test_rates_are_not_taken_for_deaths_because_exposures_are_given():
+    rates = b"Rates per 100,000\n" + table("age,2020", GROUPS, BOTH.mx * 100_000)
+    with pytest.raises(ValueError, match="what the cells are"):
+        read(rates, exposure=io.BytesIO(table("age,2020", GROUPS, BOTH.Lx)))
+
+
+HMD_TITLE = "Mu, Death rates (period 5x1), Last modified: 01 Jan 2020"
+HMD_ROWS = [["Year", "Age", "Female", "Male", "Total"]]
+HMD_ROWS += beside([2020] * 20, GROUPS, WOMEN.mx, MEN.mx, BOTH.mx)
+
+
+def test_an_hmd_file_that_a_spreadsheet_has_split_at_its_spaces():
+    frame = read(as_ods({"Sheet1": [HMD_TITLE.split(), [], *HMD_ROWS]}))
+    assert_allclose(frame.mx, [*WOMEN.mx, *MEN.mx, *BOTH.mx])
+
+
+def test_an_hmd_file_that_was_trimmed_to_the_old():
+    content = f"{HMD_TITLE}\n\n".encode() + as_text([HMD_ROWS[0], *HMD_ROWS[14:]], " ")
+    assert following(content, "on purpose", after="on purpose").age.min() == 60
+    with pytest.raises(ValueError, match="rich text format"):
+        read(b"{\\rtf1\n" + content)
+
+
+def test_an_age_that_r_has_made_missing_is_mended_in_its_own_column():
+    content = table("age,mx,ex", [*ABRIDGED[:-1], "NA"], BOTH.mx, ["NA"] * 20)
+    assert following(content, '"column A: NA"', "90+", after="or else").age.tolist() == ABRIDGED

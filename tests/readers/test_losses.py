@@ -147,7 +147,7 @@ def test_survivors_prove_that_a_rate_is_a_probability_under_any_heading():
 
 
 @pytest.mark.parametrize(
-    ("heading", "word"), [("age,qx_male,qx_fem", "fem"), ("age,Male qx,Femal qx", "femal")]
+    ("heading", "word"), [("age,qx_male,qx_fml", "fml"), ("age,Male qx,Femal qx", "femal")]
 )
 def test_the_other_sex_is_not_dropped_silently(heading, word):
     content = table(heading, SINGLE, truth("male").qx, truth("female").qx)

@@ -80,7 +80,10 @@ def age_remedy(texts: list[str], index: int, line: str, cell: str, options: Opti
     if age and age.endswith("+") and not re.search(r"\d", text):
         age = None  # a word below a table may be its total
     is_unique = bool(re.search(r"[^\W\d]|[<>]", text))  # other cells may hold a sign or a number
-    edit = options.editing({text if is_unique else cell: age or "VALUE"})
+    target = text if is_unique else cell
+    if is_unique and cells.is_missing(text):  # as a number may be
+        target = f"{cell.rpartition(', ')[2]}: {text}"
+    edit = options.editing({target: age or "VALUE"})
     if age:
         return f"if it is {age}, give {edit}, or if it is no part of the table give {leave_out}"
     correct = f"give {edit}, with its ages for VALUE, written as 0, 1-4, <1 or 85+"

@@ -5,7 +5,7 @@ import zipfile
 from pathlib import PurePosixPath
 
 from mortlab.readers import pairing
-from mortlab.readers.options import as_code, listed
+from mortlab.readers.options import Options, as_code, listed
 from mortlab.readers.vocabulary import Vocabulary
 
 _TABLE_FILE = r"(^|/)[^./][^/]*\.((txt|csv|tsv)(\.gz)?|xlsx?|ods|xml)$"
@@ -45,6 +45,20 @@ def named_as_counts(entries: list[str], words: Vocabulary) -> list[str]:
 
     deaths, exposure = named("deaths"), named("exposure", "people")
     return deaths + exposure if len(deaths) == len(exposure) == 1 and deaths != exposure else []
+
+
+def as_counts(holds: dict[str, set[str]], options: Options) -> list[str]:
+    """Two entries as deaths and exposures, given what each holds if it is read alone; or none."""
+    entries = list(holds)
+    first, second = holds.values()
+    if "mx" in first | second:
+        return []
+    if "exposure" in first or ("deaths" in second and "deaths" not in first):
+        return entries[::-1]
+    is_told = (
+        "deaths" in first or "exposure" in second or {"deaths", "exposure"} & {*options.columns}
+    )
+    return named_as_counts(entries, options.words) or (entries if is_told else [])
 
 
 def no_choice(archive: zipfile.ZipFile, name: str, words: Vocabulary) -> ValueError:

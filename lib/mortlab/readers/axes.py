@@ -306,7 +306,7 @@ def refuse_without_ages(grid: Grid, options: Options) -> TableError:
                 f"{listed(below, 4)}, which cannot be read as ages; {remedy}",
                 headings,
             )
-    remedy = "Download a table by age"
+    remedy = "Download a table by age, or save it again with its ages"
     if len(rows) > 10 and all(len(row.filled) == 1 for row in rows):
         remedy = "Each line has one cell; set the ages and their numbers side by side, in columns"
     if runs := _rising_columns(grid) or _rising_columns(replace(grid, rows=grid.rows[::-1])):
@@ -320,7 +320,7 @@ def refuse_without_ages(grid: Grid, options: Options) -> TableError:
     elif ages := _ages_within(header, options):
         edits = {grid.address(header.number, place): age for place, age in ages.items()}
         remedy = f"If the ages are within the headings, give {options.editing(edits)}"
-    elif header.filled and all(map(cells.is_number, header.cells[1:])):
+    elif len(header.filled) > 10 and all(map(cells.is_number, header.cells[1:])):
         remedy += f", or to add a row of ages {options.adding(grid.sheet, header.number - 1)}"
     fault = "has no age-specific mortality that can be recognised, since no ages were found"
     if named:

@@ -11,6 +11,7 @@ from mortlab.readers.layout import Block
 from mortlab.readers.vocabulary import Vocabulary, fold, spaced
 
 _DAY = r"\b\d{1,2}[./]\d{1,2}[./]\d{4}|\b\d{4}-\d\d-\d\d|\b\d{1,2}\.? [^\W\d]{3,9}\.? \d{4}"
+_SMALL_WORDS = "the|for|all|l[aeo]s?|des?|en|die|den|bei|[ao]s|gli|i"
 _EDITION = r"(?i)\b\d{4}[- ]based\b(?! on)|\b(base|basis|no|nr)\b[.:]? ?\d{4}\b(?![-/]\d)"
 
 
@@ -117,7 +118,7 @@ def _sex_in(title: str, words: Vocabulary) -> str | None:
     without, sexes = (words.pattern(each).pattern for each in ("without", "female"))
     sexes += "|" + words.pattern("male").pattern
     text = re.sub(
-        rf"{without}\.? ((the|l[aeo]s?|die|[ao]s|gli|i) )?({sexes})", " ", fold(title)
+        rf"{without}\.? (({_SMALL_WORDS}) )*({sexes})", " ", fold(title)
     )  # "excluding women"
     sex = split_sex(re.sub(r"\(.*?\)", " ", text), words)[0]
     return split_sex(text, words)[0] if sex in (None, "all") else sex

@@ -26,7 +26,9 @@ _DATE = re.compile(
     r"|^\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}\b|^\d+/\d+$|^\d{5}(\.0)?$"
 )
 _INTERVAL = re.compile(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|[Ii]nf)\)")  # as R and pandas cut ages
-_CODE = re.compile(r"^([A-Z][A-Z\d_-]*: ?|\d+: )")  # Eurostat may give both, as in "Y1: 1 year"
+_CODE = re.compile(
+    r"^([A-Z][A-Z\d_-]*: ?|\d[A-Z\d_-]*: )"
+)  # Eurostat may give both, as in "Y1: 1 year"
 _PLAIN_NUMBER = re.compile(r"\d{1,20}(\.\d+)?")
 _FLAG = r"(?: ?\(unreliable\)| [bcdeprsu]{1,3}| ?\*+)?"
 

@@ -65,9 +65,9 @@ def choose(
         if first.age:  # each column is an age, and naming one would leave out the others
             raise ValueError(_repeated_age(block, same, options))
         top = block.unread_headings
-        above = [top.at(each.column.place) for each in values if top.at(each.column.place)]
-        if len(above) == len(same):
-            sexes = options.wording(dict.fromkeys(above, "VALUE"))
+        words = [top.at(each.column.place) for each in values if top.at(each.column.place)]
+        if len(words) == len(same):
+            sexes = options.wording(dict.fromkeys(words, "VALUE"))
             call = f"{sexes} if row {top.number} names sexes, or else {call}"
         if len({column.heading for column in same}) == 1:
             place = same[-1].place

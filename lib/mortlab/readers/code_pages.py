@@ -35,7 +35,7 @@ def choose(data: bytes, given: str | None, is_known: Callable[[str], bool]) -> s
     def known_words(page: str) -> int:
         words = set(re.findall(r"[^\W\d_]+", data[:_TOP].decode(page, "replace")))
         # A short word may be known by chance, and so may one with a sign stuck to its end.
-        telling = [word for word in words if len(word.encode()) > 5 and not word[:-1].isascii()]
+        telling = [word for word in words if len(word.encode()) > 3 and not word[:-1].isascii()]
         return sum(map(is_known, telling))
 
     pages = ["cp932"] if _is_in_another_script(data) else ["cp932", "mac_roman", "cp850"]
@@ -43,8 +43,8 @@ def choose(data: bytes, given: str | None, is_known: Callable[[str], bool]) -> s
 
 
 def _is_in_another_script(data: bytes) -> bool:
-    """No Western word has four accents in a row."""
-    return bool(re.search(rb"[\x80-\xff]{4}", data[:_TOP]))
+    """No Western word has four accents in a row, though a ruled line repeats one sign."""
+    return any(len(set(run)) > 2 for run in re.findall(rb"[\x80-\xff]{4,}", data[:_TOP]))
 
 
 def others_to_try(data: bytes) -> str:

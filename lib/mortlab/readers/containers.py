@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import IO
@@ -188,7 +189,7 @@ class Reader:
         options = self.options
         if soa.is_export(grids[0]):
             grids = [soa.export_grid(grids[0], options, members)]
-        grids = editing.edited(grids, name, options)
+        grids = editing.edited([hmd.with_whole_title(grid) for grid in grids], name, options)
         grids = [editing.without_parts_of_first_year(grid, options) for grid in grids]
         try:
             return replace(self, options=self._own_options(grids))._frame(grids, name, chosen)
@@ -222,13 +223,19 @@ class Reader:
             with archive.open(entry) as stream:
                 return reader.read(stream, PurePosixPath(entry).name, [], nested=True)
 
+        def probe(entry: str) -> set[str]:
+            with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+                frame = read(entry)
+                return set(frame.columns) if "mx" in frame or pairing.is_own_table(frame) else set()
+            return set()
+
         is_two = len(members) == len(chosen) == 2 and not self.options.half
-        if is_two and (pair := archives.named_as_counts(chosen, words)):
+        if is_two and (pair := archives.as_counts({e: probe(e) for e in chosen}, self.options)):
             deaths, exposure = (self.for_count(count) for count in ("deaths", "exposure"))
             return self.paired(read(pair[0], deaths), read(pair[1], exposure), pair[0])
 
-        frames = {}
-        for entry in chosen:
+        frames = []
+        for entry in sorted(chosen, key=entries.index):
             frame = read(entry)
             is_half = "mx" not in frame and not self.options.half
             if is_half and not pairing.is_own_table(frame):
@@ -239,14 +246,11 @@ class Reader:
                         "downloads, as read_mortality(deaths_file, exposure=exposure_file)"
                     )
                 frame = pairing.paired(frame, read(partner), entry, self.options)
-            elif is_half and is_two and "deaths" in frame:
-                partner = chosen[1 - chosen.index(entry)]
-                return self.paired(frame, read(partner, self.for_count("exposure")), entry)
             elif is_half and len(entries) > 1:
                 fault = archives.pair_for(entry, pairing.held_in(frame, entry), entries, words)
                 raise TableError(f"{name}: {fault}", pairing.headings_of(frame))
-            frames[entry] = frame
-        frame = pd.concat([frames[e] for e in entries if e in frames], ignore_index=True)
+            frames.append(frame)
+        frame = pd.concat(frames, ignore_index=True)
         if len(frames) > 1 and frame.duplicated([c for c in (*KEYS, "age") if c in frame]).any():
             raise ValueError(
                 f"{name}: {', '.join(chosen[:4])} repeat each other; name one, as in "

@@ -98,5 +98,7 @@ def _refuse_other_formats(text: str, name: str) -> None:
         )
     if re.match(r'\[?\s*\{\s*"', start):
         raise ValueError(f"{name} is JSON, which is not read; download the table as CSV")
+    if start.startswith("{\\rtf"):
+        raise ValueError(f"{name} is in rich text format; save it as plain text")
     if re.match(r"(charset|axis-version)=", start):
         raise ValueError(f"{name} is a PC-Axis file, which is not read; download the table as CSV")

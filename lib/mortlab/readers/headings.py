@@ -87,10 +87,10 @@ def _spelled_out(row: list[str]) -> list[str]:
     if "qy" in row:
         row = [re.sub(r"^([qle])x$", r"male \1x", text) for text in row]
         row = [re.sub(r"^([qle])y$", r"female \1x", text) for text in row]
-    for stem in [text.removesuffix("_f") for text in row if text.endswith("_f")]:
-        if f"{stem}_m" in row:
-            sexes = {f"{stem}_f": f"{stem} female", f"{stem}_m": f"{stem} male"}
-            row = [sexes.get(text, text) for text in row]
+    stems = [text[:-1] for text in row if text.endswith("f") and f"{text[:-1]}m" in row]
+    for stem in stems if len(stems) > 1 else [stem for stem in stems if stem.endswith("_")]:
+        sexes = {f"{stem}f": f"{stem} female", f"{stem}m": f"{stem} male"}  # Df and Dm
+        row = [sexes.get(text, text) for text in row]
     return [(sex_of_m(row) or "m") if text.lower() == "m" else text for text in row]
 
 

@@ -10,7 +10,7 @@ from mortlab.readers.errors import TableError
 from mortlab.readers.grids import column_name
 from mortlab.readers.headings import Column, name_of
 from mortlab.readers.keys import filled, holds
-from mortlab.readers.labels import read_label, split_sex, split_unit
+from mortlab.readers.labels import read_label, split_unit
 from mortlab.readers.layout import Block
 from mortlab.readers.options import Options, as_code, listed
 from mortlab.readers.records import Reading
@@ -144,6 +144,8 @@ def in_thousands(reading: Reading, options: Options) -> str:
     """The edit that says in their headings that a block's exposures are in thousands."""
     block, edits = reading.block, {}
     for column in [each.column for each in reading.values if each.measure == "exposure"]:
+        if any(label.unit for label in column.labels):
+            continue
         for row in [row for row in block.header if row.at(column.place)][-1:]:
             cell = block.grid.address(row.number, column.place)
             edits[cell] = f"{row.at(column.place)} (thousands)"
@@ -174,7 +176,7 @@ def other_count(reading: Reading, options: Options) -> str:
     name = name_of(largest, reading.columns)
     if len(reading.values) == 1:
         return f"if {name!r} holds it give {options.naming(**{lacking: name})}"
-    word = split_sex(cells.split_periods(largest.heading, options.words)[1], options.words)[1]
+    word = " ".join(label.rest for label in largest.labels if label.rest)
     return f"if {name!r} holds some of it give {options.wording({word: lacking})}" if word else ""
 
 

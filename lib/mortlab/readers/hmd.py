@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mortlab.readers.errors import TableError
-from mortlab.readers.grids import Row, column_name
+from mortlab.readers.grids import Grid, Row, column_name
 from mortlab.readers.options import Options, listed
 
 # The kind of table a title announces, and what its Female, Male and Total columns hold.
@@ -39,6 +40,9 @@ class Step(NamedTuple):
     action: Literal["correct", "drop", "add", "write", "read otherwise"]
     line: int
     text: str = ""
+
+
+_IF_TRIMMED = Step("read otherwise", 0)
 
 
 class LineError(ValueError):
@@ -70,6 +74,15 @@ def parse_title(line: str) -> Title | None:
         "cohort" in found["rest"].lower(),
         sex and _SEXES.get(sex[1].capitalize(), "total"),
     )
+
+
+def with_whole_title(grid: Grid) -> Grid:
+    """HMD's title as one cell, if a spreadsheet has split it at its spaces with the table."""
+    first = grid.rows[0] if grid.rows else Row(0, [])
+    title = " ".join(first.cells).strip()
+    if len(first.filled) < 5 or grid.separator.strip(" ") or not parse_title(title):
+        return grid
+    return replace(grid, rows=[Row(first.number, [title]), *grid.rows[1:]])
 
 
 def is_hmd_text(text: str) -> bool:
@@ -211,7 +224,8 @@ def with_remedy(error: LineError, lines: dict[int, str], options: Options) -> Ta
         elif action == "add":
             calls.append(f"to add rows {options.adding('', number)}")
         else:
-            calls.append(f"read it as any other table, with {options.naming(age='Age')}")
+            naming = options.naming(age="Age")
+            calls.append(f"if it was changed on purpose, read it as any other table with {naming}")
     if sum("," in row for row in rows) > len(rows) / 2:
         calls = ['give decimal=","']
     return TableError(f"{error}. Or {'; or '.join(calls)}", listed(headings))
@@ -260,13 +274,15 @@ def _check_ages(frame: pd.DataFrame, name: str) -> None:
             raise LineError(f"{where}; correct it, or {_AGAIN}", correct, Step("drop", line), add)
         if age == 0 and frame["age"].loc[previous] > 0:
             fault = f"{name}, line {previous}: the year ends with no open group; {_AGAIN}"
-            raise LineError(fault, Step("correct", previous, "Age"), add)
+            raise LineError(fault, Step("correct", previous, "Age"), add, _IF_TRIMMED)
         fault = f"{where}; rows are missing or repeated, so {_AGAIN}"
-        raise LineError(fault, Step("drop", line) if age < due.loc[line] else add, correct)
+        raise LineError(
+            fault, Step("drop", line) if age < due.loc[line] else add, correct, _IF_TRIMMED
+        )
     if np.isfinite(end.iloc[-1]):
         age, line = frame["age"].iloc[-1], int(frame.index[-1])
         fault = f"{name} is cut off after age {age} on line {line}; {_AGAIN}"
-        raise LineError(fault, Step("add", line), Step("correct", line, "Age"))
+        raise LineError(fault, Step("add", line), Step("correct", line, "Age"), _IF_TRIMMED)
 
 
 def _check_years(frame: pd.DataFrame, time: str, name: str) -> None:

@@ -56,9 +56,10 @@ def role_of(column: Column, columns: list[Column], block: Block, options: Option
 
 
 def _by_heading(column: Column, columns: list[Column], options: Options) -> str | None:
-    are_measures = len(column.distinct) > 1 and all(indicated(t, options) for t in column.distinct)
-    if column.role == "population" and are_measures:
-        return "indicator"  # R's pivot_longer heads them "name"
+    if column.role == "population" and any(each.role == "value" for each in columns):
+        named = {indicated(text, options) for text in column.distinct[:200]}
+        if len(named) > 1 and None not in named:
+            return "indicator"  # R's pivot_longer heads them "name"
     if column.role in (*KEY_ROLES, "unit", "cause", "week"):
         return column.role
     measures = {label.measure for label in column.labels} - {None}
@@ -102,6 +103,16 @@ def holds(role: str, column: Column, options: Options) -> bool:
         return any(indicated(text, options) for text in column.distinct[:200])
     parse = cells.parse_sex if role == "sex" else cells.parse_years
     return all(parse(text, options.words) for text in column.distinct)
+
+
+def only_labels(column: Column, options: Options) -> bool:
+    """Whether a column of numbers holds years or the widths of groups, or only counts the rows."""
+    counts_rows = column.texts[1:] == [str(number) for number in range(2, len(column.texts) + 1)]
+    if column.place == 0 and not column.heading:  # an index, which may be filtered or sorted
+        counts_rows = len(column.distinct) == len(column.texts) and "".join(column.texts).isdigit()
+    is_repeated = len(column.distinct) < len(column.texts) / 4
+    are_widths = column.heading == "n" and set(column.distinct[:-1]) <= {"1", "4", "5", "10"}
+    return counts_rows or are_widths or (is_repeated and holds("year", column, options))
 
 
 def indicated(text: str, options: Options) -> str | None:
@@ -220,14 +231,16 @@ def refuse_dragged_labels(block: Block, keys: Keys, options: Options) -> None:
         if min(Counter(filled(column)).values()) > 2:
             continue
         run = _first_count(column.texts)
+        if run and ages[run[0]] in [ages[index] for index in run[1:]]:
+            del run[0]  # the last row of the table before
         if len(run) > 6 and len({ages[index] for index in run}) == len(run):
             first = block.body[run[0]].number
             rows = f"{block.grid.address(first)}-{block.body[run[-1]].number}"
             edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
             none = options.editing({block.grid.address(place=column.place): ""})
             raise ValueError(
-                f"{block.grid.name}: {column.heading!r} rises by one in each row, from row {first}; "
-                f"if it was dragged down give {edit}, with its label for VALUE, or else give {none}"
+                f"{block.grid.name}, row {first}: {column.heading!r} rises by one in each row; "
+                f"if it was dragged down give {edit}, with its label for VALUE, or else {none}"
             )
 
 

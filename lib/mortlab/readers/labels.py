@@ -53,6 +53,7 @@ def read_label(heading: str, words: Vocabulary) -> Label:
     """
     heading = re.sub(r"^X(?=\d{4}$)", "", heading[:300])  # R puts an X before a year
     heading = re.sub(r"(\w+ \w+ \w{3,}) [a-e]$", r"\1", heading)  # the mark of a footnote
+    heading = re.sub(r"^(\d{4})[ -]?[QK][1-4]$", r"\1", heading)  # a population in one quarter
     heading = re.sub(r"(?<=[a-z]{2})(?=(Female|Male|Total)s?$)", " ", heading)  # DeathsMale
     if role := _role(heading, words):
         return Label(role=role, certainty=EXACT)

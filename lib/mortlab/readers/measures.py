@@ -7,8 +7,9 @@ import numpy as np
 
 from mortlab.readers import cells, proof
 from mortlab.readers.captions import Caption
+from mortlab.readers.grids import column_name
 from mortlab.readers.headings import Column
-from mortlab.readers.keys import Keys, holds, indicated
+from mortlab.readers.keys import Keys, holds, indicated, only_labels
 from mortlab.readers.labels import EXACT, MENTIONED, Label
 from mortlab.readers.layout import Block
 from mortlab.readers.options import MEASURES, SOURCES, Options
@@ -58,7 +59,10 @@ def find_values(
     if not _stated(values) and options.is_partner:
         return _matrix(titled or "exposure", values, caption, options)
     has_only_keys = _says_only_keys(_value_columns(values, options))
-    if not _stated(values) and options.half and not titled and has_only_keys:
+    are_rates = any(
+        options.words.mentions(word, " ".join(caption.titles)) for word in ("mx", "per")
+    )
+    if not _stated(values) and options.half and has_only_keys and not (titled or are_rates):
         return _matrix("deaths", values, caption, options)
     if not _stated(values) and titled and has_only_keys:
         return _matrix(titled, values, caption, options)
@@ -212,8 +216,13 @@ def _says_only_keys(values: list[Values]) -> bool:
 def _matrix(measure: str, values: list[Values], caption: Caption, options: Options) -> list[Values]:
     """The columns of a table all of whose cells hold one measure."""
     chosen = _value_columns(values, options)
+    if not any(any(each.table) for each in chosen):  # the first may only number the rows
+        chosen = [each for each in chosen if not only_labels(each.column, options)] or chosen
     if len(chosen) > 1 and not any(chosen[0].table):  # a column for each place
-        chosen = [replace(each, group=each.column.heading) for each in chosen]
+        chosen = [
+            replace(each, group=each.column.heading or column_name(each.column.place))
+            for each in chosen
+        ]
     unit = caption.unit if caption.measure == measure else None
     return [replace(each, measure=measure, unit=each.unit or unit) for each in chosen]
 

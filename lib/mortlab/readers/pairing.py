@@ -39,6 +39,9 @@ def partner_name(name: str, held: str) -> str:
 def paired(frame: pd.DataFrame, other: pd.DataFrame, name: str, options: Options) -> pd.DataFrame:
     """Join deaths and exposures, whichever comes first."""
     lacking = "exposure" if held_in(frame, name) == "deaths" else "deaths"
+    if "population_size" in other:
+        fault = f"the partner of {name} has HMD's populations on 1 January, not person-years"
+        raise ValueError(f"{fault}; download its Exposures, and give those as exposure=")
     if lacking not in other or ("mx" in other and not is_own_table(other)):
         raise TableError(
             f"{name} and its partner must hold deaths and exposure, one each; give those as "
@@ -53,6 +56,10 @@ def paired(frame: pd.DataFrame, other: pd.DataFrame, name: str, options: Options
     keys = list(frame.columns[:-1])
     same = set(keys) <= set(other) and len(frame) == len(other)
     if not same or len(pair := frame.merge(other[[*keys, lacking]], on=keys)) != len(frame):
+        if is_own_table(other):
+            fault = f"{name} is one of HMD's files, and its partner is laid out otherwise"
+            remedy = f"give {options.naming(age='Age')} to read it as any other table"
+            raise TableError(f"{fault}; {remedy}", headings_of(frame, other))
         raise ValueError(
             f"{name} and its partner differ in population, years or ages; "
             "download both from the same release"

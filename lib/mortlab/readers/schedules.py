@@ -153,8 +153,8 @@ def _widths(frame: pd.DataFrame, options: Options) -> "pd.Series[float]":
             edit = options.editing({address(frame[rows].iloc[0], "age"): "VALUE"})
             refuse_age(frame, rows, f"{problem}; {remedy}, or correct a label, as in {edit}")
 
-    impossible = (frame["age"] > 150) | (frame["width"] <= 0)
-    refuse_rows(impossible, "this is not a possible age, and may be a date")
+    refuse_rows(frame["age"] > 150, "this is not a possible age, and may be a date")
+    refuse_rows(frame["width"] <= 0, "this age group ends before it starts")
     refuse_rows(frame.duplicated(["table", "age"]), "this age appears twice")
     if "population" in frame:
         bare = frame["population"].str.casefold().str.strip(".,; ")
@@ -263,7 +263,7 @@ def warn_if_implausible(frame: pd.DataFrame, name: str) -> None:
     falling = mean_rate(80, 94, least=1e-12) < 0.8 * mean_rate(60, 74)
     ends_young = pd.Series(age).groupby(table).max().to_numpy() <= 25
     coded = ends_young & (mean_rate(15, 25) > 0.05)
-    are_rounded = (mean_rate(1, 39) == 0) & ("deaths" not in frame)
+    are_rounded = (mean_rate(1, 14) + mean_rate(15, 39) == 0) & ("deaths" not in frame)
     has_halves = np.bincount(table, age % 1 == 0.5) > 0.7 * np.bincount(table)
     doubts = {
         "the ages look like midpoints, but are taken as the starts of their groups": has_halves,

@@ -48,6 +48,9 @@ def narrowed(
     for key in wanted:
         keyed = [index for index, each in enumerate(pair) if key in each]
         values = _present(pair[keyed[0]], key, wanted) if keyed else []
+        titled = set(frame.get(f"titled_{key}", [])) - {None} if keyed == [1] else set()
+        if not values or (titled and titled.isdisjoint(values)):
+            continue
         if not all(value in pair[index][key].tolist() for index in keyed for value in values):
             continue  # to be refused later, with all that the files have
         if len(keyed) == 1 and len(values) == 1 and pair[keyed[0]][key].nunique() > 1:

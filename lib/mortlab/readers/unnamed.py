@@ -5,7 +5,7 @@ import re
 
 from mortlab.readers.errors import NoTableError
 from mortlab.readers.headings import Column, name_of, shown_headings
-from mortlab.readers.keys import Keys, filled, holds
+from mortlab.readers.keys import Keys, filled, only_labels
 from mortlab.readers.labels import PERCENTILE
 from mortlab.readers.layout import Block
 from mortlab.readers.options import Options, listed
@@ -24,7 +24,7 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     labelling = {column for found in keys.values() for column in found}
     others = [column for column in columns if column not in labelling and column.distinct]
     unknown = [c for c in others if c.numeric and not any(label.measure for label in c.labels)]
-    unknown = [column for column in unknown if not _only_labels(column, options)]
+    unknown = [column for column in unknown if not only_labels(column, options)]
     unknown.sort(key=lambda column: column.role != "value")
     start = f"{block.grid.name} has no age-specific mortality that can be recognised."
     if not block.header:
@@ -49,9 +49,9 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
             series = [[row.at(place) for place in block.axis.places] for row in block.body[:20]]
         calls = {kind: f'measure="{kind}"' for kind in looks_like(series)}
         if calls.keys() & {"deaths", "exposure"}:
-            calls["deaths"] = 'measure="deaths", exposure=FILE'
+            calls["deaths"] = 'measure="deaths"' + ("" if options.half else ", exposure=FILE")
     elif not unknown:  # counts may be under a life table's symbols, as Dx and Nx are
-        numeric = [c for c in others[:20] if c.numeric and not _only_labels(c, options)]
+        numeric = [c for c in others[:20] if c.numeric and not only_labels(c, options)]
         pair = pair_of_counts({name_of(column, columns): column.texts for column in numeric})
         calls = {"deaths": options.naming(deaths=pair[0], exposure=pair[1])} if pair else {}
     else:
@@ -69,6 +69,8 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
     )
     if is_matrix:
         yourself = "say which with measure=, and give exposure= with deaths"
+    if "logarithms" in calls:
+        start += " Its numbers look like logarithms; if so, put their exponentials in the file."
     if any(column.answers_to("px") for column in columns):
         start += " If px is the probability of surviving, add 1 - px to the file as qx."
     has_years = any(label.years for column in columns for label in column.labels)
@@ -97,15 +99,6 @@ def no_table(block: Block, columns: list[Column], keys: Keys, options: Options) 
 def heading_row(block: Block, options: Options) -> str:
     """The advice to type in a row of headings, above a table that has none."""
     return "to add a row of headings " + options.adding(block.grid.sheet, block.body[0].number - 1)
-
-
-def _only_labels(column: Column, options: Options) -> bool:
-    """Whether a column of numbers holds years, or only counts the rows."""
-    counts_rows = column.texts[1:] == [str(number) for number in range(2, len(column.texts) + 1)]
-    if column.place == 0 and not column.heading:  # an index, which may be filtered or sorted
-        counts_rows = len(column.distinct) == len(column.texts) and "".join(column.texts).isdigit()
-    is_repeated = len(column.distinct) < len(column.texts) / 4
-    return counts_rows or (is_repeated and holds("year", column, options))
 
 
 def _indicator(
@@ -178,7 +171,8 @@ def _namings(series: dict[str, list[str]], options: Options, **also: str) -> dic
         counts = {"deaths": next(iter(looks))}
     if "deaths" not in counts:
         return {}
-    return {"deaths": options.naming(**also, **counts) + ", exposure=FILE" * (len(counts) < 2)}
+    needs_file = len(counts) < 2 and not options.half
+    return {"deaths": options.naming(**also, **counts) + (", exposure=FILE" if needs_file else "")}
 
 
 def central(name: str, names: list[str]) -> str:
