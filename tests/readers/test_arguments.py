@@ -56,6 +56,11 @@ def test_japanese_and_twice_encoded_text():
     assert set(read(as_text(GERMAN).decode("cp1252")).sex) == {"female", "male"}
 
 
+def test_utf_16_that_is_cut_off():
+    with pytest.raises(ValueError, match="is cut off or damaged"):
+        read(as_text(GERMAN, encoding="utf-16")[:-1])
+
+
 def test_a_western_file_is_not_called_garbled():
     content = as_text([["Año", "Edad", "mx"], [2020, 0, "x1"], [2020, 1, 0.1]], encoding="cp1252")
     with pytest.raises(ValueError, match=r"^the file, row 2"):

@@ -87,6 +87,7 @@ def test_what_is_read_by_following_the_refusal(content, given, cause):
     assert_allclose(following(content, cause, **given).mx, BOTH.mx, rtol=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:.*left out. Pf, Pm")
 def test_counts_by_sex_under_single_letters():
     frame = following(table("age,Df,Pf,Dm,Pm", *BY_SEX), "holds some of it", after="holds some")
     assert_allclose(frame.mx, [*WOMEN.mx, *MEN.mx], rtol=1e-4)

@@ -31,6 +31,7 @@ def test_a_slip_is_read_or_its_refusal_mends_it(case):
         (("exposures", "a row lost", 50), "if its partner has lost what follows row 50"),
         (("exposures", "a letter for a digit", 0, 2), "if the heading '202O' is wrong"),
         (("sections", "a blank", 103), "another table may start here"),
+        (("HMD", "a row lost", 103), "the year ends with no open group"),
         (("HMD", "a first sign lost", 2, 2), "expected Year Age Female"),
     ],
     ids=lambda value: str(slips.Case(*value)) if isinstance(value, tuple) else "",

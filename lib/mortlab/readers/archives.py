@@ -55,9 +55,8 @@ def as_counts(holds: dict[str, set[str]], options: Options) -> list[str]:
         return []
     if "exposure" in first or ("deaths" in second and "deaths" not in first):
         return entries[::-1]
-    is_told = (
-        "deaths" in first or "exposure" in second or {"deaths", "exposure"} & {*options.columns}
-    )
+    are_both_named = {"deaths", "exposure"} <= set(options.columns)
+    is_told = "deaths" in first or "exposure" in second or are_both_named
     return named_as_counts(entries, options.words) or (entries if is_told else [])
 
 

@@ -16,22 +16,21 @@ from mortlab._checks import KEYS
 from mortlab.readers import (
     archives,
     axes,
-    cells,
     code_pages,
     editing,
     files,
+    halves,
     hmd,
     lines,
     pairing,
     ragged,
     schedules,
-    selection,
     soa,
     un,
     workbooks,
 )
 from mortlab.readers.errors import TableError, showing
-from mortlab.readers.grids import TOP, Grid, Row
+from mortlab.readers.grids import Grid, Row
 from mortlab.readers.options import Options, as_code, gives_rates
 from mortlab.readers.tidy import tidy_frame
 
@@ -52,48 +51,7 @@ class Reader:
 
     def for_count(self, count: str) -> "Reader":
         """The reader of one of two files, which holds "deaths" or "exposure"."""
-        is_partner = count == "exposure"
-        lacking = "deaths" if is_partner else "exposure"
-        options = replace(
-            self.options,
-            columns={role: each for role, each in self.options.columns.items() if role != lacking},
-            all_columns=self.options.columns,
-            measure=None if is_partner else self.options.measure,
-            half=count,
-        )
-        return replace(self, options=options)
-
-    def paired(self, frame: pd.DataFrame, other: pd.DataFrame, name: str) -> pd.DataFrame:
-        """The wanted tables of two files that were each read `for_count`, with their rates."""
-        found = {n for each in (frame, other) if "named" in each for n in each["named"].iloc[0]}
-        for absent in [
-            n for names in self.options.columns.values() for n in names if n not in found
-        ]:
-            fault = f"neither {name} nor its partner has a column {absent!r}"
-            headings = pairing.headings_of(frame, other)
-            raise TableError(f"{fault}; name one that they have, or leave that out", headings)
-        frame, other = selection.narrowed(frame, other, name, self.wanted)
-        return pairing.paired(frame, other, name, self.options)
-
-    def _own_options(self, grids: list[Grid]) -> Options:
-        """One of two files is read with those names in ``columns=`` that are its own."""
-        if not (self.options.half and self.options.columns):
-            return self.options
-        texts = {text.casefold() for grid in grids for row in grid.rows[:TOP] for text in row.cells}
-
-        def is_own(name: str) -> bool:
-            """Whether a name is a column's letter, a heading, or one heading over another."""
-            words = cells.tidy(name).casefold().split()
-            starts = [" ".join(words[:count]) for count in range(1, len(words) + 1)]
-            ends = [" ".join(words[count:]) for count in range(len(words))]
-            return words[:1] == ["column"] or bool(texts & set(starts) and texts & set(ends))
-
-        columns = {}
-        for role, names in self.options.columns.items():
-            own = [name for name in names if role == self.options.half or is_own(name)]
-            if own:
-                columns[role] = own
-        return replace(self.options, columns=columns)
+        return replace(self, options=halves.options_for(count, self.options))
 
     def read(
         self, stream: IO[bytes], name: str, members: list[str], nested: bool = False
@@ -149,11 +107,8 @@ class Reader:
             if _PRINTOUT.search(text[:20_000]):
                 fault = f"{name} is printed from a console, which rounds, wraps and leaves out rows"
                 raise ValueError(f"{fault}; save it with R's write.csv or pandas' to_csv") from None
-            if (
-                is_guessed
-                and page == code_pages.WESTERN
-                and (calls := code_pages.others_to_try(data))
-            ):
+            is_western = is_guessed and page == code_pages.WESTERN
+            if is_western and (calls := code_pages.others_to_try(data)):
                 garbled = f"{name} was read as {page}; if its letters look garbled, give {calls}"
                 raise error.after(f"{garbled}. Otherwise, ") from None
             raise
@@ -192,26 +147,11 @@ class Reader:
         grids = editing.edited([hmd.with_whole_title(grid) for grid in grids], name, options)
         grids = [editing.without_parts_of_first_year(grid, options) for grid in grids]
         try:
-            return replace(self, options=self._own_options(grids))._frame(grids, name, chosen)
+            return _frame(grids, name, halves.with_own_columns(options, grids), chosen)
         except ValueError:
             if len(grids) == 1:
                 ragged.refuse_misshapen_lines(grids[0], options)
             raise
-
-    def _frame(self, grids: list[Grid], name: str, chosen: bool) -> pd.DataFrame:
-        options = self.options
-        frame = tidy_frame(grids, name, options, chosen)
-        if self.options.half and self.options.half in frame:
-            return frame
-        if gives_rates(set(frame.columns)):
-            return schedules.complete(frame, name, options)
-        if not frame.columns.isin(["deaths", "exposure"]).any():
-            raise TableError(
-                f"{name} has no age-specific mortality, only life expectancy; download its death "
-                "rates, probabilities or survivors too",
-                frame["headings"][0],
-            )
-        return frame
 
     def _archive(self, archive: zipfile.ZipFile, name: str, members: list[str]) -> pd.DataFrame:
         """Entries are only ever read into memory, so their paths do not matter."""
@@ -224,6 +164,7 @@ class Reader:
                 return reader.read(stream, PurePosixPath(entry).name, [], nested=True)
 
         def probe(entry: str) -> set[str]:
+            """What an entry holds if it is read alone. HMD's counts are paired by their names."""
             with warnings.catch_warnings(action="ignore"), suppress(ValueError):
                 frame = read(entry)
                 return set(frame.columns) if "mx" in frame or pairing.is_own_table(frame) else set()
@@ -231,8 +172,9 @@ class Reader:
 
         is_two = len(members) == len(chosen) == 2 and not self.options.half
         if is_two and (pair := archives.as_counts({e: probe(e) for e in chosen}, self.options)):
-            deaths, exposure = (self.for_count(count) for count in ("deaths", "exposure"))
-            return self.paired(read(pair[0], deaths), read(pair[1], exposure), pair[0])
+            deaths = read(pair[0], self.for_count("deaths"))
+            exposure = read(pair[1], self.for_count("exposure"))
+            return halves.paired(deaths, exposure, pair[0], self.options, self.wanted)
 
         frames = []
         for entry in sorted(chosen, key=entries.index):
@@ -257,3 +199,19 @@ class Reader:
                 f"member={as_code(chosen[0])}"
             )
         return frame
+
+
+def _frame(grids: list[Grid], name: str, options: Options, chosen: bool) -> pd.DataFrame:
+    """The checked frame of some grids, or the unchecked one of only deaths or only exposures."""
+    frame = tidy_frame(grids, name, options, chosen)
+    if options.half and options.half in frame:
+        return frame
+    if gives_rates(set(frame.columns)):
+        return schedules.complete(frame, name, options)
+    if not frame.columns.isin(["deaths", "exposure"]).any():
+        raise TableError(
+            f"{name} has no age-specific mortality, only life expectancy; download its death "
+            "rates, probabilities or survivors too",
+            frame["headings"][0],
+        )
+    return frame

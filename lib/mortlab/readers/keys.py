@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 from typing import TypeVar
@@ -220,41 +219,6 @@ def read_periods(block: Block, column: Column, options: Options) -> list[cells.P
         return cells.parse_years(text, options.words)
 
     return parsed(block, column, parse, remedy, options)
-
-
-def refuse_dragged_labels(block: Block, keys: Keys, options: Options) -> None:
-    """A label that ends in a number goes up by one in each row that it is dragged down."""
-    if "age" not in keys or "cohort" in keys:
-        return
-    ages = keys["age"][0].texts
-    for column in [*keys.get("year", []), *keys.get("population", [])]:
-        if min(Counter(filled(column)).values()) > 2:
-            continue
-        run = _first_count(column.texts)
-        if run and ages[run[0]] in [ages[index] for index in run[1:]]:
-            del run[0]  # the last row of the table before
-        if len(run) > 6 and len({ages[index] for index in run}) == len(run):
-            first = block.body[run[0]].number
-            rows = f"{block.grid.address(first)}-{block.body[run[-1]].number}"
-            edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
-            none = options.editing({block.grid.address(place=column.place): ""})
-            raise ValueError(
-                f"{block.grid.name}, row {first}: {column.heading!r} rises by one in each row; "
-                f"if it was dragged down give {edit}, with its label for VALUE, or else {none}"
-            )
-
-
-def _first_count(texts: list[str]) -> list[int]:
-    """The places of the first run of texts whose last numbers count upwards."""
-    endings = [re.search(r"\d{1,9}$", text) for text in texts]
-    numbers = [int(ending[0]) if ending else -9 for ending in endings]
-    run: list[int] = []
-    for index, (number, following) in enumerate(pairwise(numbers)):
-        if following == number + 1:
-            run += [index + 1] if run else [index, index + 1]
-        elif run:
-            break
-    return run
 
 
 def refuse_parts_of_years(block: Block, keys: Keys) -> None:

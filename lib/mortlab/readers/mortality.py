@@ -6,7 +6,7 @@ A table goes through these stages, each in the files named:
 2. grid of cells: `grids`, `editing`, `lines`, `ragged`
 3. layout: `plain`, `axes`, `layout`, `headings`
 4. labels: `vocabulary`, `cells`, `labels`, `captions`, `keys`, `measures`, `choosing`
-5. tidy frame: `records`, `quantities`, `strays`, `tidy`, `pairing`, `selection`
+5. tidy frame: `records`, `quantities`, `strays`, `tidy`, `halves`, `pairing`, `selection`
 6. check: `schedules`, `proof`, `rates`
 
 The advice in refusals comes from `remedies`, `age_remedies`, `unnamed`, `hints` and `mismatches`;
@@ -28,7 +28,7 @@ import pandas as pd
 
 from mortlab._checks import number, one_of
 from mortlab.data import limits
-from mortlab.readers import files, pairing, proof, schedules, selection
+from mortlab.readers import files, halves, pairing, proof, schedules, selection
 from mortlab.readers.containers import Reader
 from mortlab.readers.errors import TableError
 from mortlab.readers.hmd import parse_hmd
@@ -207,7 +207,7 @@ def _with_rates(
         raise ValueError(f"{name} has its own exposure; leave out exposure=")
     partners = [pairing.partner_name(each, "deaths") for each in members if "Deaths_" in each]
     other = _read(exposure, partners if _is_zip(exposure) else [], reader.for_count("exposure"))
-    return reader.paired(frame, other, name)
+    return halves.paired(frame, other, name, options, reader.wanted)
 
 
 def _read(file: File, members: list[str], reader: Reader) -> pd.DataFrame:

@@ -162,7 +162,7 @@ class Headed:
         else:
             count = "1 cell" if lengths[0] == 1 else f"{lengths[0]} cells"
             fault = f"row {first.number} has {count} under {self.width} headings"
-            fault += f", and {len(ragged)} rows are ragged in all" * (len(ragged) > 1)
+            fault += f", and {len(ragged)} rows are ragged in all" if len(ragged) > 1 else ""
             calls += [] if are_many else self._for_few_rows(ragged)
 
         if not self.grid.separator.strip(" "):
@@ -232,7 +232,7 @@ class Headed:
         texts = [row.at(at) for row, at in past]
         if any(map(cells.is_number, texts)):
             has_points = any(re.search(r"\d\.\d", text) for text in rows[0].cells)
-            return [_RESAVE] * (are_many and not has_points and self.grid.separator == ",")
+            return [_RESAVE] if are_many and not has_points and self.grid.separator == "," else []
         places = [self.grid.address(None if are_many else row.number, at) for row, at in past]
         edit = self.options.editing(dict.fromkeys(places, ""))
         return [f"if {texts[0]!r} and any like it are only remarks, give {edit}"]

@@ -62,7 +62,7 @@ def _read_columns(
     found = keys.find_keys(block, columns, options)
     keys.refuse_parts_of_years(block, found)
     keys.refuse_year_with_cohort(block, found, options)
-    keys.refuse_dragged_labels(block, found, options)
+    strays.refuse_dragged_labels(block, found, options)
     wanted = keys.all_cause_rows(block, found, columns, options)
     choosing.refuse_absent_names(block, columns, found, options)
     values = find_values(block, columns, found, caption, options)

@@ -21,7 +21,7 @@ def selected(frame: pd.DataFrame, name: str, wanted: Wanted) -> pd.DataFrame:
                 f"{name} has no rows for {absent[0]!r} in this selection; give a name as the UN "
                 'spells it, or an ISO code, as in population="SWE"'
             )
-    for key in [key for key in wanted if key not in frame]:
+    if key := next((key for key in wanted if key not in frame), None):
         raise ValueError(
             f"{name} does not give a {key}, so leave out {key}=, or if a column holds it name "
             f"that with columns=; it gives {', '.join(frame.columns)}"

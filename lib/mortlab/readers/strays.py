@@ -1,5 +1,7 @@
 """A mistyped label, told from the place that its row holds among the others."""
 
+import re
+from collections import Counter
 from itertools import pairwise
 from statistics import mode
 
@@ -94,7 +96,7 @@ def _stray_ages(rows: pd.DataFrame, block: Block, options: Options) -> Changes:
         here = own.index.tolist().index(position)
         # A repeat at the end is a row too many, unless other tables go on from there.
         is_end = here == len(own) - 1 and rows["age"].max() == own["age"].max() <= 150
-        suspects = [here - 1] * (here > 0) + [here] * (not is_end)
+        suspects = list(range(max(here - 1, 0), here if is_end else here + 1))
         if found := mistyped_age(texts, suspects, options):
             changes[places[found[0]]] = found[1]
     return changes
@@ -134,3 +136,38 @@ def _row_in_step(rows: pd.DataFrame, position: int) -> int | None:
             if (rows["age"][neighbour] < age) == ((neighbour < position) == rises):
                 return int(rows["row"][neighbour])
     return None
+
+
+def refuse_dragged_labels(block: Block, keys: Keys, options: Options) -> None:
+    """A label that ends in a number goes up by one in each row that it is dragged down."""
+    if "age" not in keys or "cohort" in keys:
+        return
+    ages = keys["age"][0].texts
+    for column in [*keys.get("year", []), *keys.get("population", [])]:
+        if min(Counter(filled(column)).values()) > 2:
+            continue
+        run = _first_count(column.texts)
+        if run and ages[run[0]] in [ages[index] for index in run[1:]]:
+            del run[0]  # the last row of the table before
+        if len(run) > 6 and len({ages[index] for index in run}) == len(run):
+            first = block.body[run[0]].number
+            rows = f"{block.grid.address(first)}-{block.body[run[-1]].number}"
+            edit = options.editing({f"{rows}, {column_name(column.place)}": "VALUE"})
+            none = options.editing({block.grid.address(place=column.place): ""})
+            raise ValueError(
+                f"{block.grid.name}, row {first}: {column.heading!r} rises by one in each row; "
+                f"if it was dragged down give {edit}, with its label for VALUE, or else {none}"
+            )
+
+
+def _first_count(texts: list[str]) -> list[int]:
+    """The places of the first run of texts whose last numbers count upwards."""
+    endings = [re.search(r"\d{1,9}$", text) for text in texts]
+    numbers = [int(ending[0]) if ending else -9 for ending in endings]
+    run: list[int] = []
+    for index, (number, following) in enumerate(pairwise(numbers)):
+        if following == number + 1:
+            run += [index + 1] if run else [index, index + 1]
+        elif run:
+            break
+    return run
