@@ -46,6 +46,7 @@ def test_the_cause_of_a_slip_is_named(case, said):
     ("case", "said"),
     [
         (("groups", "a separator lost", 20), "row 21 is left out, as it has no age"),
+        (("French, with notes", "a separator lost", 22), "row 23 is left out"),
         (("ages across", "a blank", 1, 101), "column CX is of unknown age"),
         (("each with its ages", "a blank", 1, 1), "left out: column B"),
         (("single ages", "a lost decimal mark", 101, 1), "changes hundreds of times over"),

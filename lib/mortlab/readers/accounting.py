@@ -43,7 +43,7 @@ def _refuse_ragged_rows(block: Block, used: list[Column], options: Options) -> N
     lengths = {len(row.cells) for row in block.body}
     has_lost_row = any(re.fullmatch(r"\d+[.,]\d+", text) for text in headings[max(lengths) :])
     first_age = cells.parse_age(block.body[0].at(block.axis.places[0]), options.words)
-    has_lost_row &= all(headings[1:]) and first_age is not None and first_age[0] > 0
+    has_lost_row &= all(headings[1:-1]) and first_age is not None and first_age[0] > 0
     are_misheaded = has_lost_row or (not separator.strip(" ") and len(headings) not in lengths)
     uneven = []
     for row in block.body:

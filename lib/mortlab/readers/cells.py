@@ -23,7 +23,7 @@ _AGE_SIGNS = {"and over": "+", "from": ">=", "under": "<", "one": "1", "years": 
 _MONTH = r"jan|feb|m[aä]r|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|f[eé]v|avr|abr|ene|dic"
 _DATE = re.compile(
     rf"\d\.?[ /-]?({_MONTH})[a-z]{{0,6}}\.?([ /-]\d+)?$|^({_MONTH})[a-z]{{0,6}}\.?[ /-]?\d+$"
-    r"|^\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}\b|^\d+/\d+$|^\d{5}(\.0)?$"
+    r"|^\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}(?!\.?\d)|^\d+/\d+$|^\d{5}(\.0)?$"
 )
 _INTERVAL = re.compile(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|[Ii]nf)\)")  # as R and pandas cut ages
 _CODE = re.compile(

@@ -13,6 +13,9 @@ from mortlab.readers.grids import Grid, Row, column_name
 from mortlab.readers.labels import read_label
 from mortlab.readers.options import Options, listed
 
+# Numbers that start with no year, or a few words that end with a rate's many decimals.
+_AGE_AND_NUMBER = re.compile(r"(?!(19|20)\d\d\b)<?\d[-+\d., ]*[.,]\d+|.{0,30}\d[.,]\d{4,}[;|]?")
+
 
 @dataclass
 class Block:
@@ -126,9 +129,10 @@ def _warn_of_data_above(grid: Grid, axis: Axis, options: Options) -> None:
 def _warn_of_lost_rows(grid: Grid, notes: list[Row], axis: Axis, options: Options) -> None:
     """A row whose age has run into its number, or left its column, passes for a note."""
     for row in notes:
-        is_numeric = re.fullmatch(r"(?!(19|20)\d\d\b)<?\d[-+\d., ]*[.,]\d+", row.text)
+        is_numeric = _AGE_AND_NUMBER.fullmatch(row.text)
         is_by_ages = row.filled[0] <= axis.places[0] + (len(row.filled) > 1)
-        if is_numeric and is_by_ages and not cells.is_date(row.text):
+        is_note = cells.is_date(row.text) or options.words.begins("note", row.text)
+        if is_numeric and is_by_ages and not is_note:
             edit = options.editing({grid.address(row.number): "VALUE"})
             warnings.warn(
                 f"{grid.name}, row {row.number} is left out, as it has no age: {row.text[:70]!r}. "

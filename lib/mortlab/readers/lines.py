@@ -94,7 +94,8 @@ def refuse_other_separators(grid: Grid, options: Options, in_headings: bool = Fa
         if cells.is_number(row.text) or (separator == "," and has_commas):
             continue
         texts = [text.strip() for text in row.text.split(separator)]
-        is_header = in_headings and grid.rows.index(row) + 1 == grid.rows.index(lines.data[0])
+        is_header = in_headings or "age" in _roles(Row(row.number, texts), options)
+        is_header &= grid.rows.index(row) + 1 == grid.rows.index(lines.data[0])
         if len(texts) == lines.width and (is_header or _is_familiar(texts, lines, options)):
             edits[grid.address(row.number)] = as_row(texts)
     if edits:

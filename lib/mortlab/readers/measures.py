@@ -218,7 +218,8 @@ def _matrix(measure: str, values: list[Values], caption: Caption, options: Optio
     chosen = _value_columns(values, options)
     if not any(any(each.table) for each in chosen):  # the first may only number the rows
         chosen = [each for each in chosen if not only_labels(each.column, options)] or chosen
-    if len(chosen) > 1 and not any(chosen[0].table):  # a column for each place
+    are_headed = any(each.column.heading for each in chosen)
+    if len(chosen) > 1 and are_headed and not any(chosen[0].table):  # a column for each place
         chosen = [
             replace(each, group=each.column.heading or column_name(each.column.place))
             for each in chosen
