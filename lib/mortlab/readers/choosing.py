@@ -47,13 +47,13 @@ def choose(
         if _rivals(values, keys):
             values = remedy(values, keys)
     values = _without_doubtful_checks(values, block, columns, keys)
-    headed = [label for column in columns for label in column.labels if label.role or label.measure]
-    if _rivals(values, keys) and not (headed or block.axis.across or values[0].years):
-        fault = f"{block.grid.name} has no headings that tell its columns apart"
-        role = values[0].measure or "value"
-        one = options.naming(**{role: name_of(values[-1].column, columns)})
-        raise ValueError(f"{fault}; {heading_row(block, options)}; or to read one give {one}")
     if rivals := _rivals(values, keys):
+        headed = any(label.role or label.measure for each in columns for label in each.labels)
+        if not (headed or block.axis.across or values[0].years):
+            fault = f"{block.grid.name} has no headings that tell its columns apart"
+            role = values[0].measure or "value"
+            one = options.naming(**{role: name_of(values[-1].column, columns)})
+            raise ValueError(f"{fault}; {heading_row(block, options)}; or to read one give {one}")
         first = rivals[0]
         same = [v.column for v in rivals if (v.measure, v.table) == (first.measure, first.table)]
         both = " and ".join(repr(name_of(column, columns)) for column in same[:4])

@@ -67,9 +67,8 @@ def read_text(content: IO[bytes], name: str, encoding: str | None = None) -> str
             raise ValueError(f"{name} is cut off or damaged; download or save it again") from None
         calls = code_pages.others_to_try(data) or f'encoding="{found}"'
         raise ValueError(f"{name} cannot be decoded ({error}); give {calls}") from None
-    if (
-        "Ã" in text or "â€" in text
-    ):  # UTF-8 that a spreadsheet has opened as Western, and saved again
+    # UTF-8 that a spreadsheet has opened as Western, and saved again.
+    if "Ã" in text or "â€" in text:
         with suppress(UnicodeError):
             text = text.encode(code_pages.WESTERN).decode()
     text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -55,10 +55,6 @@ class Grid:
         parts += [] if place is None else [column_name(place)]
         return ", ".join(parts)
 
-    def after(self, row: int) -> str:
-        """The place of new rows after this one, as ``edit=`` takes it."""
-        return self.address(row).removesuffix(f"row {row}") + f"after row {row}"
-
     def spans(self, rows: Iterable[int]) -> list[str]:
         """Some rows as ``edit=`` takes them, with each unbroken run as one."""
         numbers = set(rows)

@@ -12,7 +12,7 @@ from mortlab.readers.headings import Column, name_of
 from mortlab.readers.keys import filled, holds
 from mortlab.readers.labels import read_label, split_unit
 from mortlab.readers.layout import Block
-from mortlab.readers.options import Options, as_code, listed
+from mortlab.readers.options import Options, after_row, as_code, listed
 from mortlab.readers.records import Reading
 from mortlab.readers.remedies import sex_like
 
@@ -60,7 +60,7 @@ def refuse_uneven_keys(readings: list[Reading], options: Options) -> None:
 
 def line_above(block: Block, row: int, what: str, options: Options) -> str:
     """The advice to name the table that starts at a row, in a line above it."""
-    edit = options.editing({block.grid.after(row - 1): "VALUE"})
+    edit = options.editing({after_row(block.grid.sheet, row - 1): "VALUE"})
     return f"to name it in a line above it give {edit}, with its {what} for VALUE"
 
 
@@ -152,13 +152,17 @@ def in_thousands(reading: Reading, options: Options) -> str:
     return options.editing(edits) if edits and not block.axis.across else ""
 
 
+def _unread_numbers(reading: Reading) -> list[Column]:
+    used = {each.column for each in reading.values}.union(*reading.keys.values())
+    return [column for column in reading.columns if column.numeric and column not in used]
+
+
 def other_count(reading: Reading, options: Options) -> str:
     """Beside deaths alone, or exposures alone, the call that reads a spare column as the other."""
     measures = {each.measure for each in reading.values}
     if measures not in ({"deaths"}, {"exposure"}):
         return ""
-    used = {each.column for each in reading.values}.union(*reading.keys.values())
-    unread = [column for column in reading.columns if column.numeric and column not in used]
+    unread = _unread_numbers(reading)
     for column in reading.keys.get("population", []):
         if measures == {"deaths"} and all(
             re.fullmatch(r"\W?\d[\d.,]* ?\w?", t) for t in column.distinct
@@ -182,8 +186,7 @@ def other_count(reading: Reading, options: Options) -> str:
 
 def spare_heading(reading: Reading, options: Options) -> str:
     """In a matrix, the edit that gives a year or a sex to a column of numbers that has none."""
-    used = {each.column for each in reading.values}.union(*reading.keys.values())
-    unread = [column for column in reading.columns if column.numeric and column not in used]
+    unread = _unread_numbers(reading)
     block = reading.block
     if not (unread and block.header and any(reading.values[0].table)):
         return ""

@@ -170,7 +170,7 @@ def _cells(lines: dict[int, str], title: Title, name: str) -> pd.DataFrame:
     header_line, *numbers = lines
     counts = np.array([len(row.split()) for row in rows])
     if header not in (expected, ["PopName", *expected]):
-        steps = [Step("read otherwise", header_line)]
+        steps = [_IF_TRIMMED]
         right = ["PopName", *expected] if "PopName" in first else expected
         if np.median(counts) == len(right):
             steps.insert(0, Step("write", header_line, "; ".join(right)))

@@ -55,18 +55,23 @@ def find_values(
     elif options.measure:
         return _matrix(options.measure, values, caption, options)
     values = _identified(values, keys, options)
-    titled = caption.measure if caption.measure in MEASURES else None
-    if not _stated(values) and options.is_partner:
-        return _matrix(titled or "exposure", values, caption, options)
-    has_only_keys = _says_only_keys(_value_columns(values, options))
-    are_rates = any(
-        options.words.mentions(word, " ".join(caption.titles)) for word in ("mx", "per")
-    )
-    if not _stated(values) and options.half and has_only_keys and not (titled or are_rates):
-        return _matrix("deaths", values, caption, options)
-    if not _stated(values) and titled and has_only_keys:
-        return _matrix(titled, values, caption, options)
+    if not _stated(values) and (measure := _unstated_measure(values, caption, options)):
+        return _matrix(measure, values, caption, options)
     return [each for each in values if each.measure in MEASURES]
+
+
+def _unstated_measure(values: list[Values], caption: Caption, options: Options) -> str | None:
+    """What the cells are by their title, or else by the file's part in a pair of files."""
+    titled = caption.measure if caption.measure in MEASURES else None
+    if options.is_partner:
+        return titled or "exposure"
+    if not _says_only_keys(_value_columns(values, options)):
+        return None
+    if titled or not options.half:
+        return titled
+    titles = " ".join(caption.titles)
+    are_rates = any(options.words.mentions(word, titles) for word in ("mx", "per"))
+    return None if are_rates else "deaths"
 
 
 def _stated(values: list[Values]) -> set[str | None]:
@@ -120,10 +125,8 @@ def _holds_numbers(values: Values, block: Block, options: Options) -> bool:
         return values.age is not None
     if values.certainty == NAMED:
         return True
-    if (
-        values.measure == "ex" and column.distinct and holds("sex", column, options)
-    ):  # sex, less a letter
-        return False
+    if values.measure == "ex" and column.distinct and holds("sex", column, options):
+        return False  # its heading is "sex", less a letter
     written_here = zip(column.own, column.labels, strict=True)
     if any(text and label.measure in MEASURES for text, label in written_here):
         return values.certainty > MENTIONED or column.numeric

@@ -52,7 +52,7 @@ class Options:
 
     def adding(self, sheet: str, row: int) -> str:
         """The advice to type in the rows that are missing after this one."""
-        target = f"sheet {sheet}, after row {row}" if sheet else f"after row {row}"
+        target = after_row(sheet, row)
         form = "with the cells for VALUE, parted by semicolons, and a bar between rows"
         return f"give {self.editing({target: 'VALUE'})}, {form}"
 
@@ -73,6 +73,11 @@ class Options:
         named = {role: names for role, names in named.items() if names}
         short = {role: each[0] if len(each) == 1 else each for role, each in named.items()}
         return f"columns={as_code(short)}"
+
+
+def after_row(sheet: str, row: int) -> str:
+    """The place of new rows after this one, as ``edit=`` takes it."""
+    return f"sheet {sheet}, after row {row}" if sheet else f"after row {row}"
 
 
 def gives_rates(measures: Set[str | None]) -> bool:

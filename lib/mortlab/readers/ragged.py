@@ -67,10 +67,8 @@ def refuse_displaced_ages(grid: Grid, options: Options) -> None:
         return
     tables = [Headed(grid, row, options) for row in grid.rows[:TOP] if len(row.filled) > 1]
     tables = [table for table in tables if "age" in table.roles]
-    if tables:
-        table = tables[-1]
-        if rows := table.with_later_ages():
-            raise table.refusal(rows)
+    if tables and (rows := tables[-1].with_later_ages()):
+        raise tables[-1].refusal(rows)
 
 
 @dataclass(frozen=True)
